@@ -1,0 +1,31 @@
+"""The one error and the one warning that the package raises on purpose."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and what to do, and is shown without a traceback."""
+
+
+class AnalysisWarning(UserWarning):
+    """The result stands, but the reader should know something about it."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, AnalysisWarning, stacklevel=3)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather the package's warnings as text, each once. The list fills when the block ends."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AnalysisWarning)
+        yield messages
+    for item in caught:
+        if not issubclass(item.category, AnalysisWarning):
+            warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
+        elif str(item.message) not in messages:
+            messages.append(str(item.message))
