@@ -1,0 +1,108 @@
+"""A file's table as named columns, before dates and numbers are interpreted."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from aotlib.errors import InputError, warn
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass
+class Cells:
+    """Columns hold trimmed text, or numbers where the format itself has typed them."""
+
+    source: str
+    headers: list[str]  # As written: may be empty or repeated.
+    columns: list[pa.ChunkedArray]
+    lines: np.ndarray | None = None
+    line_word: str = "line"
+    separator: str | None = None
+    decimal: str | None = None  # Known where the parser has already typed some columns.
+
+    def __post_init__(self) -> None:
+        if not self.columns or len(self) == 0:
+            raise InputError("the table has no rows of data.")
+        self.names = _distinct_names(self.headers)
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def text(self, position: int) -> pa.ChunkedArray:
+        return pc.fill_null(pc.cast(self.columns[position], pa.string()), "")
+
+    def sample(self, position: int, size: int = 15) -> list[str]:
+        """Some filled cells from the length of a column."""
+        column = self.columns[position]
+        rows = np.linspace(0, len(column) - 1, min(size, len(column))).astype(int).tolist()
+        values = (column[row].as_py() for row in rows)
+        return [str(value) for value in values if value not in (None, "")]
+
+    def place(self, row: int) -> str:
+        if self.lines is None:
+            return f"data row {row + 1}"
+        return f"{self.line_word} {self.lines[row]}"
+
+    def cite(self, position: int, row: int) -> str:
+        """The start of a message about one cell."""
+        value = self.columns[position][int(row)].as_py()
+        shown = "nothing" if value in (None, "") else repr(shortened(str(value)))
+        return f"column {self.names[position]!r} has {shown} in {self.place(row)}"
+
+    def find(self, name: str, flag: str) -> int:
+        """The column with this name, in another letter case if need be."""
+        name = str(name).strip()
+        if name in self.names:
+            return self.names.index(name)
+        folded = {known.casefold(): known for known in self.names}
+        alike = [known for known in self.names if known.casefold() == name.casefold()]
+        if len(alike) == 1:
+            return self.names.index(alike[0])
+        close = [folded[match] for match in difflib.get_close_matches(name.casefold(), folded)]
+        hint = f" Did you mean {listed(alike or close, 'or')}?" if close else ""
+        raise InputError(
+            f"there is no column {name!r} ({flag}).{hint} The columns are {listed(self.names)}."
+        )
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.source}: {message}")
+
+
+def as_mask(flags: pa.ChunkedArray) -> np.ndarray:
+    return np.asarray(pc.fill_null(flags, False).to_numpy(zero_copy_only=False))
+
+
+def shortened(text: str, length: int = 60) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def listed(names: Iterable[str], conjunction: str = "and", most: int = 30) -> str:
+    quoted = [repr(shortened(name)) for name in names]
+    if len(quoted) > most:
+        quoted = [*quoted[:most], f"{len(quoted) - most} more"]
+    if len(quoted) < 2:
+        return "".join(quoted)
+    return f"{', '.join(quoted[:-1])} {conjunction} {quoted[-1]}"
+
+
+def _distinct_names(headers: Sequence[str]) -> list[str]:
+    """An unnamed third column is 'x3'; the second column named 'a' is 'a (2)'."""
+    written = set(headers)
+    names: dict[str, None] = {}
+    for position, header in enumerate(headers):
+        base = name = header or f"x{position + 1}"
+        copy = 1
+        while name in names or (name != header and name in written):
+            copy += 1
+            name = f"{base} ({copy})"
+        names[name] = None
+    return list(names)

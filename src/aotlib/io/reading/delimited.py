@@ -1,0 +1,82 @@
+"""Text files: comma-, semicolon-, tab-, pipe- or space-separated."""
+
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from aotlib.errors import InputError
+from aotlib.io.reading import limits
+from aotlib.io.reading.bulk import read_in_bulk
+from aotlib.io.reading.cells import Cells, as_mask
+from aotlib.io.reading.encoding import detect_encoding
+from aotlib.io.reading.layout import HEAD_ROWS, find_layout
+from aotlib.io.reading.options import ReadOptions
+from aotlib.io.reading.rows import gather
+from aotlib.io.reading.separators import EXCEL_HINT, detect_separator, split_rows
+
+
+def read_delimited(path: Path, source: str, options: ReadOptions, labels: Collection[str]) -> Cells:
+    encoding = detect_encoding(path, source, options.encoding)
+    try:
+        with path.open(encoding=encoding) as handle:
+            lines = _bounded_lines(handle)
+            first_lines = list(islice(lines, HEAD_ROWS))
+            _refuse_other_text("".join(first_lines[:20]))
+            first_lines[0] = first_lines[0].lstrip("\ufeff")
+            separator = options.separator or detect_separator(first_lines)
+            if EXCEL_HINT.fullmatch(first_lines[0]):
+                first_lines[0] = "\n"
+            rows = split_rows(chain(first_lines, lines), separator)
+            head = list(islice(rows, HEAD_ROWS))
+            layout = find_layout(head, options.header, source, "line")
+            body = head[layout.start :]
+            cells = read_in_bulk(path, source, encoding, separator, layout, body, options, labels)
+            if cells is None:
+                cells = gather(chain(body, rows), layout, source, "line")
+    except UnicodeError:
+        raise InputError(
+            f"the file is not valid {encoding} text. Name its encoding with --encoding."
+        ) from None
+    cells.separator = separator
+    _refuse_swallowed_rows(cells)
+    return cells
+
+
+def _bounded_lines(handle: TextIO) -> Iterator[str]:
+    longest = limits.MAX_LINE_CHARACTERS
+    while line := handle.readline(longest):
+        if len(line) == longest:
+            raise InputError(f"a line is longer than the limit of {longest:,} characters.")
+        yield line
+
+
+def _refuse_other_text(start: str) -> None:
+    start = start.lstrip("\ufeff \t\n").lower()
+    if not start:
+        raise InputError("the file is empty.")
+    other_formats = {
+        "a web page or XML": ("<!doctype", "<html", "<?xml", "<table"),
+        "JSON": ("{", "[{", "[[", "[\n"),
+        "a PDF document": ("%pdf",),
+        "a Git LFS pointer": ("version https://git-lfs",),
+    }
+    for name, beginnings in other_formats.items():
+        if start.startswith(beginnings):
+            raise InputError(f"this is {name}, not a table. Save the data as CSV or xlsx.")
+
+
+def _refuse_swallowed_rows(cells: Cells) -> None:
+    """A stray quotation mark turns the rows after it into one cell."""
+    for position, column in enumerate(cells.columns):
+        if pa.types.is_string(column.type) and pc.any(pc.match_substring(column, "\n")).as_py():
+            swallowed = as_mask(pc.match_substring_regex(column, r"\n.*\d[,;\t|]|\n.*[,;\t|]-?\d"))
+            if swallowed.any():
+                raise InputError(
+                    f"{cells.cite(position, int(np.argmax(swallowed)))}: a quotation mark there "
+                    "is not closed, so the cell runs on into the next rows."
+                )

@@ -1,0 +1,178 @@
+"""Where the table sits among titles, headers and footers."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from aotlib.errors import InputError, warn
+from aotlib.io.reading import limits, vocabulary
+from aotlib.io.reading.cells import Row, shortened
+from aotlib.io.reading.headers import column_names, is_numeric_header
+from aotlib.io.reading.kinds import VALUES, Kind, kind_of
+
+HEAD_ROWS = 400
+
+
+@dataclass(frozen=True)
+class Layout:
+    headers: list[str]
+    start: int  # The position of the first row of data.
+    kinds: list[Kind]  # What each column mostly holds.
+
+
+def is_blank(cells: list[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def is_comment(cells: list[str]) -> bool:
+    return bool(cells) and cells[0].startswith(("# ", "##", "```")) and cells[0].strip("#") != ""
+
+
+def find_layout(head: list[Row], header: bool | None, source: str, line_word: str) -> Layout:
+    """Find the first row that looks like the body, then look upwards for the names."""
+    rows = [[cell.strip() for cell in row.cells] for row in head]
+    limits.check_shape(0, max(map(len, rows), default=0))
+    kinds = _column_kinds(rows)
+    start = next((i for i, cells in enumerate(rows) if _is_data(cells, kinds)), None)
+    if start is None:
+        start = next(i for i, cells in enumerate(rows) if _has_values(cells, kinds))
+    above = [i for i in range(start) if not is_blank(rows[i]) and not _is_decoration(rows[i])]
+    # Faulty rows right under the header belong to the body, where they are reported.
+    while len(above) > 1 and _is_faulty_data(rows[above[-1]], rows[above[-2]], kinds):
+        start = above.pop()
+    if len(above) == 1 and _starts_with_date(rows[above[0]], kinds):
+        start = above.pop()
+
+    unnamed = Layout([""] * len(kinds), start, kinds)
+    if header is False:
+        return unnamed
+    names = column_names(_adjoining(rows, above), kinds, rows[start : start + 20])
+    if names is not None:
+        for i in above[1:][-1:]:
+            if _has_values(rows[i], kinds) and rows[i] != names:
+                warn(f"{source}: {line_word} {head[i].line} is taken as part of the header.")
+        return Layout(names, start, kinds)
+    if header or is_numeric_header(rows[start], rows[start + 1 : start + 50]):
+        return Layout((rows[start] + unnamed.headers)[: len(kinds)], start + 1, kinds)
+    if above and above[-1] == start - 1 and not rows[start - 1][0].startswith(("#", "%")):
+        raise InputError(
+            f"{line_word} {head[start - 1].line} has {len(rows[start - 1])} cells but the rows "
+            f"below it have {len(kinds)}. Look for numbers with unquoted commas, or use "
+            "--separator. If the columns have no names, use --no-header."
+        )
+    warn(
+        f"{source}: no header found, so the columns are named x1, x2 and so on. "
+        "Use --header if the first row holds names, or --no-header to confirm."
+    )
+    return unnamed
+
+
+def is_footer(cells: list[str], kinds: list[Kind]) -> bool:
+    """Whether a row at the end of the file is a note or a summary rather than data."""
+    cells = [cell.strip() for cell in cells]
+    if is_blank(cells):
+        return True
+    if _starts_with_date(cells, kinds):
+        return False
+    found = [kind_of(cell) for cell in cells]
+    if not any(kind in VALUES for kind in found):
+        return Kind.TEXT in found or len(cells) < len(kinds)
+    if kinds[0] is not Kind.TEXT and len(cells) < len(kinds) and found[0] is Kind.TEXT:
+        return True
+    return any(
+        kind is Kind.TEXT
+        and (usual is Kind.DATE or (usual in VALUES and vocabulary.key(cell) in vocabulary.SUMMARY))
+        for cell, kind, usual in zip(cells, found, kinds, strict=False)
+    )
+
+
+def without_footer(rows: list[Row], kinds: list[Kind], source: str, line_word: str) -> list[Row]:
+    end = len(rows)
+    while end and is_footer(rows[end - 1].cells, kinds):
+        end -= 1
+    for row in rows[end:]:
+        if _has_values(row.cells, kinds):
+            shown = shortened(" ".join(row.cells).strip(), 40)
+            warn(f"{source}: {line_word} {row.line} ({shown!r}) is left out as a footer.")
+            break
+    return rows[:end]
+
+
+def _column_kinds(rows: list[list[str]]) -> list[Kind]:
+    filled = [cells for cells in rows if not is_blank(cells) and not is_comment(cells)]
+    sample: list[list[str]] = []
+    for part in (filled[len(filled) // 2 :: max(1, len(filled) // 24)], filled):
+        sample = sample or [cells for cells in part if _has_number(cells)]
+    if not sample:
+        raise InputError(
+            "no rows of numbers were found. If the file has some, check --separator and --encoding."
+            if filled
+            else "the file is empty."
+        )
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+    kinds = []
+    for column in zip(*(cells for cells in sample if len(cells) == width), strict=True):
+        counts = Counter(kind for kind in map(kind_of, column) if kind is not Kind.MISSING)
+        kinds.append(max((*VALUES, Kind.TEXT), key=counts.__getitem__) if counts else Kind.MISSING)
+    return kinds
+
+
+def _has_number(cells: list[str]) -> bool:
+    """A date counts where it leads a row, whose values may all be missing."""
+    if len(cells) > 1 and kind_of(cells[0]) is Kind.DATE:
+        return True
+    return any(kind_of(cell) is Kind.NUMBER for cell in cells)
+
+
+def _has_values(cells: list[str], kinds: list[Kind]) -> bool:
+    pairs = zip(cells, kinds, strict=False)
+    return any(usual in VALUES and kind_of(cell) in VALUES for cell, usual in pairs)
+
+
+def _starts_with_date(cells: list[str], kinds: list[Kind]) -> bool:
+    if Kind.DATE not in kinds or len(cells) <= kinds.index(Kind.DATE):
+        return False
+    position = kinds.index(Kind.DATE)
+    alone = is_blank(cells[:position] + cells[position + 1 :])
+    labelled = position > 0 and kinds[0] in VALUES and kind_of(cells[0]) is Kind.TEXT
+    if (alone and len(cells) < len(kinds)) or (labelled and is_blank(cells[2:])):
+        return False
+    return kind_of(cells[position]) is Kind.DATE
+
+
+def _is_data(cells: list[str], kinds: list[Kind]) -> bool:
+    if len(cells) != len(kinds) or is_comment(cells):
+        return False
+    if Kind.DATE in kinds:
+        return _starts_with_date(cells, kinds) and not is_blank(cells[1:])
+    found = [kind_of(cell) for cell, usual in zip(cells, kinds, strict=True) if usual in VALUES]
+    return Kind.TEXT not in found and _has_values(cells, kinds)
+
+
+def _is_faulty_data(cells: list[str], previous: list[str], kinds: list[Kind]) -> bool:
+    if _starts_with_date(cells, kinds):
+        return True
+    # Under a mere title, a row with numbers in it is a header with numeric names.
+    if 2 * sum(map(bool, previous)) <= len(kinds) or is_comment(cells):
+        return False
+    if Kind.DATE in kinds:
+        date = "".join(cells[kinds.index(Kind.DATE) :][:1])
+        return _has_values(cells, kinds) and not any(map(str.isalpha, date))
+    if all(kind_of(cell) is Kind.MISSING for cell in cells):
+        return True
+    return _has_values(cells, kinds) and vocabulary.key(cells[0]) not in vocabulary.HEADER_WORDS
+
+
+def _is_decoration(cells: list[str]) -> bool:
+    """A code fence, or a rule such as ---- under the names."""
+    text = "".join(cells)
+    return text.startswith("```") or (len(text) > 2 * len(cells) and not text.strip("-=:+_ "))
+
+
+def _adjoining(rows: list[list[str]], above: list[int]) -> list[list[str]]:
+    """The last run of rows above the data that no blank row interrupts."""
+    block: list[int] = []
+    for position in reversed(above[-12:]):
+        if block and position != block[0] - 1:
+            break
+        block.insert(0, position)
+    return [rows[position] for position in block]
