@@ -49,7 +49,7 @@ def read_in_bulk(
         else pa.string()
         for position, (header, mark) in enumerate(zip(layout.headers, marks, strict=True))
     }
-    missing = [*options.missing or (), *MISSING]
+    missing = [*(options.missing or ()), *MISSING]
     try:
         table = _parse(path, encoding, separator, first_rows[0].line - 1, types, decimal, missing)
     except pa.ArrowInvalid:
@@ -100,7 +100,10 @@ def _parse(
     parsing = csv.ParseOptions(delimiter=separator, newlines_in_values=True)
     batches, rows = [], 0
     # An open file keeps Arrow from guessing a compression from the name.
-    with pa.OSFile(str(path)) as handle, csv.open_csv(handle, reading, parsing, converting) as parts:
+    with (
+        pa.OSFile(str(path)) as handle,
+        csv.open_csv(handle, reading, parsing, converting) as parts,
+    ):
         for batch in parts:
             rows += batch.num_rows
             limits.check_shape(rows, len(types))

@@ -49,7 +49,8 @@ def time_order(
     first, second = rows[order][np.argmax(repeats) :][:2]
     moment = str(pd.Timestamp(times[first])).removesuffix(" 00:00:00")
     raise InputError(
-        f"the date {moment} is repeated, in {cells.place(first)} and {cells.place(second)}. {advice}"
+        f"the date {moment} is repeated, in {cells.place(first)} and {cells.place(second)}. "
+        + advice
     )
 
 

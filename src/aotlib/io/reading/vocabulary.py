@@ -81,10 +81,11 @@ SUMMARY = _keys(
 )
 HEADER_WORDS = DATE | TIME | YEAR | MONTH | CLOSE | LAST | OPEN | HIGH | LOW | VOLUME
 
-MISSING = frozenset(
+_MISSING = (
     "|.|..|...|-|--|---|–|—|…|?|:|na|n/a|n.a.|n.a|#na|#n/a|#n/a n/a|<na>|nan|-nan|nat|null|(null)"
-    "|none|nil|missing|nd|n/d|n.d.|#n/d|#nv|#n/b|#н/д|н/д|k.a.|no data|\\n".split("|")
+    "|none|nil|missing|nd|n/d|n.d.|#n/d|#nv|#n/b|#н/д|н/д|k.a.|no data|\\n"
 )
+MISSING = frozenset(_MISSING.split("|"))
 
 _MONTH_NAMES = (
     "january januar jänner janvier enero janeiro gennaio januari ocak styczeń январь января",
