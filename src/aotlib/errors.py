@@ -1,8 +1,9 @@
-"""The one error and the one warning that the package raises on purpose."""
+"""The errors and the warning that the package raises on purpose."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -29,3 +30,15 @@ def collected_warnings() -> Iterator[list[str]]:
             warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
         elif str(item.message) not in messages:
             messages.append(str(item.message))
+
+
+class Skipped(Exception):
+    """An analysis that these data cannot support. The message says why."""
+
+
+def or_skipped(analysis: Callable[..., Any], *arguments: Any) -> Any:
+    """The analysis's result, or {"skipped": reason} to stand in its place in a result file."""
+    try:
+        return analysis(*arguments)
+    except Skipped as reason:
+        return {"skipped": str(reason)}

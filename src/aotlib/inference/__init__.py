@@ -1,0 +1,1 @@
+"""Tests and standard errors."""

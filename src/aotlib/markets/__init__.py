@@ -1,0 +1,1 @@
+"""From prices to returns, regimes and trading sessions."""

@@ -1,0 +1,1 @@
+"""Systems with known answers, their theory, and the rival measures."""

@@ -1,0 +1,1 @@
+"""The paper's recommended workflow. The command, the function and the Snakemake rules share it."""

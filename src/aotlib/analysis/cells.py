@@ -1,0 +1,145 @@
+"""One regime at one scale: its estimates, its test, and the two put together."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from aotlib.analysis.settings import Settings
+from aotlib.core.episodes import standardise_each
+from aotlib.core.magnitude import both_magnitudes, half_lives
+from aotlib.core.moments import antisymmetric, covariance, lagged_covariance, net_flows
+from aotlib.core.record import Record
+from aotlib.core.types import Array
+from aotlib.core.wavelets import Filter
+from aotlib.errors import warn
+from aotlib.inference.centred import centred_magnitude
+from aotlib.inference.jackknife import deletions, standard_error
+from aotlib.inference.reversal import cell_reversal_test
+from aotlib.inference.stepdown import romano_wolf
+
+Cell = dict[str, Any]
+
+CELL_COLUMNS = [
+    *("regime", "scale", "n_obs", "q_norm", "q_norm_se", "p", "p_floor", "p_adjusted"),
+    *("sigma_plugin", "sigma_crossfit", "sigma_crossfit_se"),
+    *("sigma_centred", "sigma_centred_se", "sigma_centred_low", "sigma_centred_high"),
+    *("sigma_detectable", "undefined_reason"),
+]
+MOST_JACKKNIFE_BLOCKS = 20
+HISTOGRAM_BINS = 30
+
+
+def paper_estimates(episodes: Sequence[Array], settings: Settings) -> Cell:
+    """The paper's estimator on filtered episodes, with jackknife errors."""
+    from scipy.special import stdtrit
+
+    rows = sum(map(len, episodes))
+    fold = settings.fold_length or min(50, max(max(map(len, episodes)) // 4, 1))
+    block = settings.jackknife_length or min(100, max(rows // 8, 2))
+
+    def estimate(parts: Sequence[Array]) -> Cell:
+        scaled = standardise_each(parts)
+        S, C = covariance(scaled), lagged_covariance(scaled)
+        plugin, crossfit, reason = both_magnitudes(scaled, S, C, fold)
+        Q = antisymmetric(C)
+        readings = np.r_[np.linalg.norm(Q), crossfit, net_flows(Q)]
+        return {"S": S, "C": C, "plugin": plugin, "reason": reason, "readings": readings}
+
+    whole = estimate(episodes)
+    kept = list(deletions(episodes, block, MOST_JACKKNIFE_BLOCKS))
+    se, reason = np.full_like(whole["readings"], np.nan), whole["reason"]
+    if len(kept) > 1:
+        se = standard_error(np.array([estimate(parts)["readings"] for parts in kept]))
+    if not reason and np.isnan(se[1]):
+        reason = "the jackknife has too few blocks, or loses the magnitude when one is deleted"
+    return {
+        "n_obs": rows,
+        "q_norm": whole["readings"][0],
+        "q_norm_se": se[0],
+        "sigma_plugin": whole["plugin"],
+        "sigma_crossfit": whole["readings"][1],
+        "sigma_crossfit_se": se[1],
+        "undefined_reason": reason,
+        "net_flows": whole["readings"][2:],
+        "net_flows_se": se[2:],
+        "net_flows_margin": se[2:] * stdtrit(max(len(kept) - 1, 1), 0.975),
+        "Q": antisymmetric(whole["C"]),
+        "half_lives": half_lives(whole["C"] @ np.linalg.pinv(whole["S"], hermitian=True)),
+        "fold_length": fold,
+        "jackknife_length": max(block, rows // MOST_JACKKNIFE_BLOCKS),
+    }
+
+
+def estimate_cell(
+    record: Record, regime: str, scale: Filter, episodes: Sequence[Array], settings: Settings
+) -> Cell:
+    """`episodes` are the regime's rows at this scale."""
+    cell = {"regime": regime, "scale": scale.name} | paper_estimates(episodes, settings)
+    for field in ("net_flows", "net_flows_se", "net_flows_margin"):
+        cell[field] = dict(zip(record.names, cell[field].tolist(), strict=True))
+    centred = centred_magnitude(record, regime, scale)
+    reasons = [reason for reason in (cell["undefined_reason"], centred.undefined_reason) if reason]
+    if reasons:
+        warn(f"In cell {regime} {scale.name} a magnitude or its error is undefined: {reasons[0]}.")
+    return cell | {
+        "sigma_centred": centred.sigma,
+        "sigma_centred_se": centred.se,
+        "sigma_centred_low": centred.low,
+        "sigma_centred_high": centred.high,
+        "undefined_reason": "; ".join(reasons) or None,
+    }
+
+
+def joint_test(record: Record, settings: Settings) -> list[Cell]:
+    """Every cell's p-value on shared draws, stepped down over the inferential cells."""
+    test = cell_reversal_test(
+        record,
+        scales=settings.scales,
+        R=settings.draws,
+        block_length=settings.block_length,
+        seed=settings.reversal_seed,
+        wavelet=settings.wavelet,
+        details=settings.details,
+    )
+    family = np.array([settings.is_inferential(scale) for _, scale in test.cells])
+    adjusted = np.full(len(family), np.nan)
+    adjusted[family] = np.maximum(
+        romano_wolf(test.observed[family], test.null[family]), test.p[family]
+    )
+    return [
+        {
+            "regime": regime,
+            "scale": scale,
+            "q_norm": test.observed[k],
+            "p": test.p[k],
+            "p_floor": test.p_floor[k],
+            "p_adjusted": adjusted[k],
+            "block_length": test.block_length,
+            "n_blocks": test.n_blocks[regime],
+            "draws": test.null.shape[1],
+            "null": _histogram(test.null[k]),
+        }
+        for k, (regime, scale) in enumerate(test.cells)
+    ]
+
+
+def _histogram(null: Array) -> dict[str, Array]:
+    margin = 1e-6 * (1 + null.max())
+    counts, edges = np.histogram(null, HISTOGRAM_BINS, (null.min() - margin, null.max() + margin))
+    return {"counts": counts, "edges": edges}
+
+
+def merge_cells(*parts: Sequence[Mapping[str, Any]]) -> list[Cell]:
+    """Join lists of partial cells on regime and scale, in order of first appearance."""
+    cells: dict[tuple[str, str], Cell] = {}
+    for part in parts:
+        for cell in part:
+            cells.setdefault((cell["regime"], cell["scale"]), {}).update(cell)
+    return list(cells.values())
+
+
+def leading_cell(cells: Sequence[Cell]) -> Cell:
+    """The cell with the smallest adjusted p; the largest norm among those that tie."""
+    family = [cell for cell in cells if np.isfinite(cell["p_adjusted"] or np.nan)]
+    return min(family, key=lambda cell: (cell["p_adjusted"], -cell["q_norm"]))

@@ -1,0 +1,83 @@
+"""Stretches of a record: finding them, cutting them into blocks, and scaling them."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from aotlib.core.checks import as_panel
+from aotlib.core.types import Array, Span
+from aotlib.errors import InputError
+
+
+def runs(mask: Array) -> list[Span]:
+    """The spans over which `mask` is true."""
+    edges = np.flatnonzero(np.diff(np.r_[False, mask, False])).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def episodes_from_labels(labels: Iterable[Any], min_length: int = 2) -> dict[Any, list[Span]]:
+    """The runs of each label, as half-open rows. Missing labels and shorter runs are left out."""
+    import pandas as pd
+
+    codes, names = pd.Series(list(labels), dtype=object).factorize()
+    edges = np.r_[0, np.flatnonzero(np.diff(codes)) + 1, len(codes)].tolist()
+    found: dict[Any, list[Span]] = {}
+    for start, stop in pairwise(edges):
+        if stop - start >= max(min_length, 1) and codes[start] >= 0:
+            found.setdefault(names[codes[start]], []).append((start, stop))
+    return found
+
+
+def end_to_end(lengths: Iterable[int]) -> list[Span]:
+    """The spans that parts of these lengths take when stacked."""
+    return list(pairwise(np.cumsum([0, *lengths]).tolist()))
+
+
+def total_rows(spans: Iterable[Span]) -> int:
+    return sum(stop - start for start, stop in spans)
+
+
+def cut(values: Array, spans: Iterable[Span]) -> list[Array]:
+    return [values[start:stop] for start, stop in spans]
+
+
+def split_into_blocks(spans: Iterable[Span], block_length: int) -> list[Span]:
+    """Cut each span of length T into max(1, T // block_length) near-equal blocks."""
+    blocks: list[Span] = []
+    for start, stop in spans:
+        count = max(1, (stop - start) // block_length)
+        blocks += pairwise(start + (stop - start) * k // count for k in range(count + 1))
+    return blocks
+
+
+def inverse_scale(variance: Array, mean: Array) -> Array:
+    """One over the standard deviation, and zero for a series that is flat up to rounding."""
+    flat = variance <= (1e-13 * mean) ** 2
+    return np.where(flat, 0.0, 1.0 / np.sqrt(np.where(flat, 1.0, variance)))
+
+
+def standardise(episode: Array) -> Array:
+    """Centre and scale each column. A column that is flat in this episode becomes zero."""
+    mean = episode.mean(axis=0)
+    centred = episode - mean
+    # A second pass removes what rounding left of a large mean.
+    centred -= centred.mean(axis=0)
+    variance = np.einsum("ti,ti->i", centred, centred) / max(len(episode) - 1, 1)
+    centred *= inverse_scale(variance, mean)
+    return centred
+
+
+def standardise_each(episodes: Sequence[Array]) -> list[Array]:
+    return [standardise(episode) for episode in episodes]
+
+
+def winsorise(data: Any, lower: float = 0.001, upper: float | None = None) -> Any:
+    """Clip each series at its own `lower` and `upper` (default 1 - `lower`) quantiles."""
+    upper = 1 - lower if upper is None else upper
+    if not 0 <= lower < upper <= 1:
+        raise InputError(f"Winsorising needs 0 <= lower < upper <= 1, not {lower} and {upper}.")
+    values, _ = as_panel(data)
+    clipped = np.clip(values, *np.quantile(values, [lower, upper], axis=0)).reshape(np.shape(data))
+    return data * 0.0 + clipped if hasattr(data, "iloc") else clipped

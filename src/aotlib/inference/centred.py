@@ -1,0 +1,178 @@
+"""The centred magnitude: zero on average wherever the reversal null holds, filtered or not.
+
+The episodes are cut into at most eight groups of blocks. U multiplies the circulation of each
+group with that of every other, and its mean over reversals of the raw record is taken off.
+Two corrections follow, and both leave a mean of zero at zero:
+
+- A filter carries part of each block into the next, so the reversals keep a known share of the
+  signal. Dividing by the rest restores it.
+- Estimated inverse covariances are too large, by about c / (N - n) for N effective rows. A
+  jackknife over the groups measures c / (N - n) times N' / (N' - n), where N' is what a deletion
+  leaves. That factor is also how much larger a held-out group looks under the others' inverse
+  covariance, so it is measured and divided out.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from aotlib.core.episodes import split_into_blocks, standardise, total_rows
+from aotlib.core.magnitude import inverse_if_definite
+from aotlib.core.moments import antisymmetric, symmetric
+from aotlib.core.record import WHOLE_RECORD, Record, as_record
+from aotlib.core.types import Array, Result, Span
+from aotlib.core.wavelets import Filter, scale_filter
+from aotlib.inference.draws import reverse_blocks
+from aotlib.inference.jackknife import standard_error
+
+GROUPS = 8
+SINGULAR_WEIGHTS = "there are too few rows for this many series, or a series is deterministic"
+
+# Rows of a Hadamard matrix. Any two groups agree in exactly half of them, so the signal cancels
+# from the mean over these reversals without Monte Carlo error. Row 0 reverses nothing.
+REVERSALS = np.bitwise_count(np.arange(GROUPS)[:, None] & np.arange(GROUPS)) % 2 == 1
+
+
+@dataclass(frozen=True, repr=False)
+class CentredMagnitude(Result):
+    """`low` and `high` bound a 95% interval. `uncorrected` is before the two corrections."""
+
+    sigma: float
+    se: float
+    low: float
+    high: float
+    uncorrected: float
+    undefined_reason: str | None = None
+
+    def __float__(self) -> float:
+        return self.sigma
+
+    def __repr__(self) -> str:
+        if self.undefined_reason:
+            return f"Centred magnitude: undefined, because {self.undefined_reason}"
+        return (
+            f"Centred magnitude: {self.sigma:.4g} nats per period, standard error {self.se:.2g}, "
+            f"95% interval {self.low:.3g} to {self.high:.3g}\n"
+            "Its mean is zero for a reversible system, so it can be negative."
+        )
+
+
+@dataclass(frozen=True)
+class GroupSums:
+    """For each group, sums over the lagged pairs inside its blocks."""
+
+    earlier: Array
+    later: Array
+    lagged: Array
+    pairs: Array
+
+
+def group_sums(
+    record: Record, regime: str, scale: Filter, blocks: Sequence[Span], group: Array
+) -> GroupSums:
+    n, count = record.values.shape[1], group[-1] + 1
+    earlier, later, lagged = np.zeros((3, count, n, n))
+    pairs, k = np.zeros(count), 0
+    for span in record.regimes[regime]:
+        z = standardise(record.filtered(span, scale))
+        while k < len(blocks) and blocks[k][1] <= span[1]:
+            x = z[blocks[k][0] - span[0] : blocks[k][1] - span[0]]
+            scatter = x.T @ x
+            earlier[group[k]] += scatter - np.outer(x[-1], x[-1])
+            later[group[k]] += scatter - np.outer(x[0], x[0])
+            lagged[group[k]] += x[1:].T @ x[:-1]
+            pairs[group[k]] += len(x) - 1
+            k += 1
+    return GroupSums(earlier, later, lagged, pairs)
+
+
+def _whole_and_deleted(sums: Array) -> Array:
+    """The sum over all groups, then the sums with each group left out."""
+    total = sums.sum(axis=0, keepdims=True)
+    return np.concatenate([total, total - sums])
+
+
+def cross_products(sums: GroupSums) -> Array:
+    """U for the whole sample, then with each group deleted and the weights estimated afresh."""
+    pairs, A = _whole_and_deleted(sums.pairs), antisymmetric(sums.lagged)
+    S0, S1, C = (_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged))
+    V = np.linalg.inv((S0 + S1) / 2)
+    # The covariance of regression residuals, unlike S - Phi S Phi', cannot be indefinite.
+    W = np.linalg.inv(symmetric(S1 - C @ np.linalg.solve(S0, C.swapaxes(1, 2))))
+    values = np.empty(len(pairs))
+    for row in range(len(pairs)):
+        kept = A if row == 0 else np.delete(A, row - 1, axis=0)
+        weighted = W[row] @ kept @ V[row]
+        values[row] = np.vdot(kept.sum(axis=0), weighted.sum(axis=0)) - np.vdot(kept, weighted)
+    return 2 * values * pairs**2 / (pairs**2 - _whole_and_deleted(sums.pairs**2))
+
+
+def _weights_exist(sums: GroupSums) -> bool:
+    for S0, S1, C in zip(
+        *(_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged)), strict=True
+    ):
+        scale = np.sqrt(np.maximum(np.diag(S0), 0))
+        V = inverse_if_definite(S0, scale)
+        if V is None or inverse_if_definite(symmetric(S1 - C @ V @ C.T), scale) is None:
+            return False
+    return True
+
+
+def held_out_inflation(sums: GroupSums) -> float:
+    scatter, pairs = sums.earlier + sums.later, sums.pairs
+    traces = np.linalg.solve(_whole_and_deleted(scatter)[1:], scatter).trace(axis1=1, axis2=2)
+    return float(traces @ (pairs.sum() - pairs) / pairs.sum() / scatter.shape[1])
+
+
+def _leaked_share(record: Record, scale: Filter, blocks: Sequence[Span], group: Array) -> float:
+    """The share of U's signal that pairs a raw group with itself, which no reversal changes."""
+    if scale.reach == 0:
+        return 0.0
+    member = np.zeros((len(record.values), group[-1] + 1))
+    for (start, stop), own in zip(blocks, group, strict=True):
+        member[start:stop, own] = 1
+    energy = Filter(scale.name, scale.taps**2 / (scale.taps**2).sum(), scale.lead)
+    marked, shares = replace(record, values=member), np.zeros((member.shape[1],) * 2)
+    for block, own in zip(blocks, group, strict=True):
+        shares[own] += marked.filtered(block, energy).sum(axis=0)
+    # Rows outside the regime are never reversed, so they leak like one more group.
+    rows = member.sum(axis=0)
+    shares = np.column_stack([shares, rows - shares.sum(axis=1)])
+    overlap = shares @ shares.T
+    return float((overlap.sum() - overlap.trace()) / (rows.sum() ** 2 - rows @ rows))
+
+
+def grouped_blocks(spans: Sequence[Span]) -> tuple[list[Span], Array]:
+    blocks = split_into_blocks(spans, max(total_rows(spans) // GROUPS, 2))
+    return blocks, np.arange(len(blocks)) * min(GROUPS, len(blocks)) // len(blocks)
+
+
+def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagnitude:
+    from scipy.special import stdtrit
+
+    blocks, group = grouped_blocks(record.regimes[regime])
+    observed = group_sums(record, regime, scale, blocks, group)
+    count = len(observed.pairs)
+    if count < 3 or not _weights_exist(observed):
+        return CentredMagnitude(np.nan, np.nan, np.nan, np.nan, np.nan, SINGULAR_WEIGHTS)
+    values = [cross_products(observed)]
+    for pattern in REVERSALS[1:]:
+        flipped = reverse_blocks(record, blocks, pattern[group])
+        values.append(cross_products(group_sums(flipped, regime, scale, blocks, group)))
+    uncorrected = values[0] - np.mean(values, axis=0)
+    restored = uncorrected / (1 - _leaked_share(record, scale, blocks, group))
+    whole, deleted = restored[0], restored[1:]
+    sigma = float(whole - (count - 1) * (deleted.mean() - whole) / held_out_inflation(observed))
+    se = float(standard_error(deleted))
+    margin = float(stdtrit(count - 1, 0.975)) * se
+    return CentredMagnitude(sigma, se, sigma - margin, sigma + margin, float(uncorrected[0]))
+
+
+def sigma_centred(X: Any, scale: int = 0) -> CentredMagnitude:
+    """The centred magnitude of a raw table or list of episodes, unfiltered or at one scale.
+
+    It scales the series itself and uses no random numbers.
+    """
+    return centred_magnitude(as_record(X), WHOLE_RECORD, scale_filter(scale))

@@ -1,0 +1,89 @@
+"""Which flows and which net flows are real: familywise-adjusted p-values for each."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from aotlib.core.moments import from_upper, net_flows
+from aotlib.core.record import WHOLE_RECORD, Record, as_record
+from aotlib.core.types import Array, Result, Seed
+from aotlib.core.wavelets import Filter, scale_filter
+from aotlib.inference.draws import Draws
+from aotlib.inference.engine import make_cell
+from aotlib.inference.reversal import draws_for
+from aotlib.inference.stepdown import Stepdown
+
+WANTED_BLOCKS = 40
+"""A studentised flow cannot exceed the root of the block count, so pairs need many blocks."""
+
+
+@dataclass(frozen=True, repr=False)
+class PairTest(Result):
+    """`pairs` (sender, receiver, q, p_adjusted; largest q first) and `net` are two families."""
+
+    pairs: list[dict[str, Any]]
+    net: list[dict[str, Any]]
+    block_length: int
+
+    def __repr__(self) -> str:
+        found = [pair for pair in self.pairs if pair["p_adjusted"] <= 0.05]
+        lines = [
+            f"  {pair['sender']} -> {pair['receiver']}: q = {pair['q']:.3f}, "
+            f"adjusted p = {pair['p_adjusted']:.4f}"
+            for pair in found[:10]
+        ]
+        title = f"{len(found)} of {len(self.pairs)} flows survive at 5% (sender -> receiver)"
+        return "\n".join([title, *lines, "Null: the pair looks the same backwards."])
+
+
+def directed_flows(Q: Array, names: list[str], **extra: Array) -> list[dict[str, Any]]:
+    """One row a pair with q >= 0, largest first. `extra` columns follow Q's upper triangle."""
+    rows, columns = np.triu_indices(len(names), 1)
+    q = Q[rows, columns]
+    senders, receivers = np.where(q >= 0, columns, rows), np.where(q >= 0, rows, columns)
+    return [
+        {"sender": names[senders[k]], "receiver": names[receivers[k]], "q": abs(float(q[k]))}
+        | {name: float(values[k]) for name, values in extra.items()}
+        for k in np.argsort(-np.abs(q), kind="stable")
+    ]
+
+
+def pair_draws(record: Record, R: int, block_length: int | None, seed: Seed) -> Draws:
+    return draws_for(record, R, block_length, seed, wanted_blocks=WANTED_BLOCKS)
+
+
+def adjust_pairs(record: Record, regime: str, scale: Filter, draws: Draws) -> PairTest:
+    cell, names = make_cell(record, regime, draws.blocks, scale), record.names
+
+    def families(entries: Array) -> tuple[Array, Array]:
+        return np.abs(entries), np.abs(net_flows(from_upper(entries, len(names))))
+
+    # Each flow is studentised by its size over all draws. Unfiltered, that is the root of its
+    # squared block sums. It treats every draw alike, which keeps the test exact.
+    squares: list[Any] = [0.0, 0.0]
+    for entries in cell.batches(draws.patterns):
+        for family, values in enumerate(families(entries)):
+            squares[family] += np.einsum("re,re->e", values, values)
+    sizes = [np.maximum(np.sqrt(total / len(draws.patterns)), 1e-12) for total in squares]
+
+    observed = cell.circulation(draws.patterns[:1])
+    steps = [Stepdown(x[0] / size) for x, size in zip(families(observed), sizes, strict=True)]
+    for entries in cell.batches(draws.patterns[1:]):
+        for step, values, size in zip(steps, families(entries), sizes, strict=True):
+            step.add(values / size)
+    Q = from_upper(observed[0], len(names))
+    net = [
+        {"series": name, "net_flow": float(flow), "p_adjusted": float(p)}
+        for name, flow, p in zip(names, net_flows(Q), steps[1].adjusted(), strict=True)
+    ]
+    return PairTest(directed_flows(Q, names, p_adjusted=steps[0].adjusted()), net, draws.block_length)
+
+
+def pair_test(
+    X: Any, R: int = 999, block_length: int | None = None, seed: Seed = 0, scale: int = 0
+) -> PairTest:
+    """Adjusted p-values for every flow and net flow of a raw table or list of episodes."""
+    record = as_record(X).with_several_series()
+    draws = pair_draws(record, R, block_length, seed)
+    return adjust_pairs(record, WHOLE_RECORD, scale_filter(scale), draws)
