@@ -1,111 +1,149 @@
-"""The quick way through a large, regular text file.
+"""The quick way through a long, regular text file.
 
 Arrow types a column only when its first rows prove the decimal mark, and it refuses any cell or row
 that does not fit. The caller then reads the file row by row, which finds and names the fault.
 """
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from aotlib.io.reading import limits
 from aotlib.io.reading.cells import Cells, Row
-from aotlib.io.reading.layout import Layout, is_blank, is_footer
+from aotlib.io.reading.layout import Layout, is_footer, without_footer
 from aotlib.io.reading.number_text import WrittenNumbers
 from aotlib.io.reading.options import ReadOptions
 from aotlib.io.reading.separators import split_rows
 from aotlib.io.reading.vocabulary import MISSING
 
-MIN_BYTES = 2_000_000
+MIN_BYTES = 50_000
+# Below this size, exact line numbers in messages are worth more than speed.
+_LARGE_BYTES = 5_000_000
+_TAIL_BYTES = 2**18
+
+
+@dataclass(frozen=True)
+class TextFile:
+    path: Path
+    source: str
+    encoding: str
+    separator: str
 
 
 def read_in_bulk(
-    path: Path,
-    source: str,
-    encoding: str,
-    separator: str,
+    file: TextFile,
     layout: Layout,
     first_rows: list[Row],
     options: ReadOptions,
     labels: Collection[str],
 ) -> Cells | None:
-    """The file's cells, or None if it is small or irregular."""
-    width = len(layout.headers)
-    sample = [row.cells for row in first_rows if len(row.cells) == width]
-    if path.stat().st_size < MIN_BYTES or not sample or not separator.isascii():
+    """The file's cells, or None if it is short or irregular."""
+    size = file.path.stat().st_size
+    sample = [row.cells for row in first_rows[:100] if len(row.cells) == len(layout.headers)]
+    wide_characters = file.encoding.startswith(("utf-16", "utf-32"))
+    if size < MIN_BYTES or not sample or wide_characters or not file.separator.isascii():
         return None
-    if encoding.startswith(("utf-16", "utf-32")) or not _ends_plainly(
-        path, encoding, separator, layout
-    ):
+    if (ending := _find_footer(file, layout, size)) is None:
         return None
+    end, footer = ending
     marks = [_proven_mark(column) for column in zip(*sample, strict=True)]
     decimal = options.decimal or next(filter(None, marks), ".")
     kept_as_text = {label.strip().casefold() for label in labels}
-    types = {
-        str(position): pa.float64()
-        if mark == decimal and header.casefold() not in kept_as_text
-        else pa.string()
-        for position, (header, mark) in enumerate(zip(layout.headers, marks, strict=True))
-    }
-    missing = [*(options.missing or ()), *MISSING]
+    types = [
+        pa.float64() if mark == decimal and header.casefold() not in kept_as_text else pa.string()
+        for header, mark in zip(layout.headers, marks, strict=True)
+    ]
+    first_line = first_rows[0].line
     try:
-        table = _parse(path, encoding, separator, first_rows[0].line - 1, types, decimal, missing)
+        table = _parse(file, first_line, end, types, decimal, options.missing or ())
     except pa.ArrowInvalid:
         return None
+    last_line = _count_lines(file.path, end)
+    lines = np.arange(first_line, last_line + 1)
+    if len(lines) != table.num_rows and size < _LARGE_BYTES:
+        return None
+    notes = [Row(line, cells) for line, cells in enumerate(footer, start=last_line + 1)]
+    without_footer(notes, layout.kinds, file.source, "line")
     columns = [
         pc.utf8_trim_whitespace(column) if pa.types.is_string(column.type) else column
         for column in table.columns
     ]
-    return Cells(source, layout.headers, columns, decimal=decimal if decimal in marks else None)
+    return Cells(
+        file.source,
+        layout.headers,
+        columns,
+        lines=lines if len(lines) == table.num_rows else None,
+        decimal=decimal if decimal in marks else None,
+    )
 
 
 def _proven_mark(cells: tuple[str, ...]) -> str | None:
     """The decimal mark of a column of undecorated numbers, if its cells prove one."""
     filled = [cell.strip() for cell in cells if cell.strip().lower() not in MISSING]
-    if any(cell.strip("0123456789.,eE+-") or ("." in cell and "," in cell) for cell in filled):
+    joined = "".join(filled)
+    if joined.strip("0123456789.,eE+-") or ("." in joined) == ("," in joined):
         return None
     mark = WrittenNumbers(pa.chunked_array([filled], pa.string())).proven_mark()
-    return mark if mark and any(mark in cell for cell in filled) else None
+    return mark if mark and mark in joined else None
 
 
-def _ends_plainly(path: Path, encoding: str, separator: str, layout: Layout) -> bool:
-    """Whether the file has no footer, and no quotes after a space, which Arrow would keep."""
+def _find_footer(file: TextFile, layout: Layout, size: int) -> tuple[int, list[list[str]]] | None:
+    """The byte at which the data ends, and the rows after it."""
+    with file.path.open("rb") as handle:
+        handle.seek(max(0, size - _TAIL_BYTES))
+        tail = handle.read().splitlines(keepends=True)[1:]
+    end = size
+    footer: list[list[str]] = []
+    for raw in reversed(tail[-200:]):
+        line = raw.decode(file.encoding, errors="replace")
+        cells = next(split_rows([line], file.separator)).cells
+        if not is_footer(cells, layout.kinds):
+            # Arrow would keep the quotation marks of a cell that follows a space.
+            return None if f'{file.separator} "' in line else (end, footer)
+        footer.insert(0, cells)
+        end -= len(raw)
+    return None
+
+
+def _count_lines(path: Path, end: int) -> int:
+    breaks = 0
     with path.open("rb") as handle:
-        handle.seek(max(0, path.stat().st_size - limits.MAX_LINE_CHARACTERS))
-        last = handle.read().decode(encoding, errors="replace").rstrip("\r\n").splitlines()[-1]
-    cells = next(split_rows([last], separator)).cells
-    return not (f'{separator} "' in last or is_blank(cells) or is_footer(cells, layout.kinds))
+        # The last byte is left out, so that a final line counts with or without its line break.
+        while block := handle.read(min(2**22, end - 1 - handle.tell())):
+            breaks += block.count(b"\n")
+    return breaks + 1
 
 
 def _parse(
-    path: Path,
-    encoding: str,
-    separator: str,
-    skip: int,
-    types: dict[str, pa.DataType],
+    file: TextFile,
+    first_line: int,
+    end: int,
+    types: list[pa.DataType],
     decimal: str,
-    missing: list[str],
+    missing: Collection[str],
 ) -> pa.Table:
     from pyarrow import csv
 
-    cases = {case for word in missing for case in (word, word.upper(), word.title())}
+    schema = pa.schema({str(position): kind for position, kind in enumerate(types)})
+    nulls = {case for word in (*MISSING, *missing) for case in (word, word.upper(), word.title())}
     reading = csv.ReadOptions(
-        column_names=list(types), skip_rows=skip, encoding=encoding, block_size=2**22
+        column_names=schema.names,
+        skip_rows=first_line - 1,
+        encoding=file.encoding,
+        block_size=max(2**20, 2000 * len(types)),
     )
+    parsing = csv.ParseOptions(delimiter=file.separator, newlines_in_values=True)
     converting = csv.ConvertOptions(
-        column_types=types, null_values=sorted(cases), decimal_point=decimal
+        column_types=schema, null_values=sorted(nulls), decimal_point=decimal
     )
-    parsing = csv.ParseOptions(delimiter=separator, newlines_in_values=True)
     batches, rows = [], 0
-    # An open file keeps Arrow from guessing a compression from the name.
-    with (
-        pa.OSFile(str(path)) as handle,
-        csv.open_csv(handle, reading, parsing, converting) as parts,
-    ):
-        for batch in parts:
+    with pa.OSFile(str(file.path)) as handle:
+        for batch in csv.open_csv(handle.get_stream(0, end), reading, parsing, converting):
             rows += batch.num_rows
             limits.check_shape(rows, len(types))
             batches.append(batch)
-    return pa.Table.from_batches(batches, pa.schema(types))
+    return pa.Table.from_batches(batches, schema)

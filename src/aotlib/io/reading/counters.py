@@ -29,6 +29,8 @@ def axis_direction(
     steps = _steps_within_groups(values, labels)
     if not steps.any():
         return 0
+    if timed:
+        steps = steps[steps != 0]  # A month's number stays the same for many rows.
     usual = np.median(steps)
     # Rounding makes the steps of a time axis slightly uneven.
     even = np.abs(steps - usual) <= (0.05 if named else 0.001) * abs(usual)

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from aotlib.errors import InputError
 from aotlib.io.reading import limits
-from aotlib.io.reading.bulk import read_in_bulk
+from aotlib.io.reading.bulk import TextFile, read_in_bulk
 from aotlib.io.reading.cells import Cells, as_mask
 from aotlib.io.reading.encoding import detect_encoding
 from aotlib.io.reading.layout import HEAD_ROWS, find_layout
@@ -35,7 +35,8 @@ def read_delimited(path: Path, source: str, options: ReadOptions, labels: Collec
             head = list(islice(rows, HEAD_ROWS))
             layout = find_layout(head, options.header, source, "line")
             body = head[layout.start :]
-            cells = read_in_bulk(path, source, encoding, separator, layout, body, options, labels)
+            file = TextFile(path, source, encoding, separator)
+            cells = read_in_bulk(file, layout, body, options, labels)
             if cells is None:
                 cells = gather(chain(body, rows), layout, source, "line")
     except UnicodeError:

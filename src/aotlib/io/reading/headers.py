@@ -1,7 +1,6 @@
 """Column names from the rows above the data."""
 
 import re
-from itertools import accumulate
 
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary
@@ -104,7 +103,9 @@ def _merit(cells: list[str], kinds: list[Kind]) -> tuple[bool, int, int]:
 def _qualified(names: list[str], level: list[str], before: bool) -> list[str]:
     """Names joined with another row of the header, where that tells repeated ones apart."""
     # A merged cell is written once, at the left end of its span.
-    spans = list(accumulate(level, lambda left, cell: cell or left))
+    spans: list[str] = []
+    for cell in level:
+        spans.append(cell or "".join(spans[-1:]))
     given = [name for name in names if name]
     pairs = {(name, span) for name, span in zip(names, spans, strict=True) if name}
     if len(pairs) == len(set(given)):

@@ -48,7 +48,7 @@ def kind_of(cell: str) -> Kind:
 
 
 def mostly(kind: Kind, cells: list[str]) -> bool:
-    kinds = [found for found in map(kind_of, cells) if found is not Kind.MISSING]
+    kinds: list[Kind] = [found for found in map(kind_of, cells) if found is not Kind.MISSING]
     return 2 * kinds.count(kind) > len(kinds)
 
 

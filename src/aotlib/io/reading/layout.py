@@ -48,7 +48,7 @@ def find_layout(head: list[Row], header: bool | None, source: str, line_word: st
     names = column_names(_adjoining(rows, above), kinds, rows[start : start + 20])
     if names is not None:
         for i in above[1:][-1:]:
-            if _has_values(rows[i], kinds) and rows[i] != names:
+            if _has_values(rows[i], kinds) and rows[i] != names and rows[i][0] != "Ticker":
                 warn(f"{source}: {line_word} {head[i].line} is taken as part of the header.")
         return Layout(names, start, kinds)
     if header or is_numeric_header(rows[start], rows[start + 1 : start + 50]):
@@ -108,10 +108,13 @@ def _column_kinds(rows: list[list[str]]) -> list[Kind]:
             if filled
             else "the file is empty."
         )
-    width = Counter(map(len, sample)).most_common(1)[0][0]
+    widths, all_widths = Counter(map(len, sample)), Counter(map(len, filled))
+    width = max(widths, key=lambda width: (widths[width], all_widths[width]))
     kinds = []
     for column in zip(*(cells for cells in sample if len(cells) == width), strict=True):
-        counts = Counter(kind for kind in map(kind_of, column) if kind is not Kind.MISSING)
+        counts: Counter[Kind] = Counter(
+            kind for kind in map(kind_of, column) if kind is not Kind.MISSING
+        )
         kinds.append(max((*VALUES, Kind.TEXT), key=counts.__getitem__) if counts else Kind.MISSING)
     return kinds
 
@@ -158,7 +161,7 @@ def _is_faulty_data(cells: list[str], previous: list[str], kinds: list[Kind]) ->
         date = "".join(cells[kinds.index(Kind.DATE) :][:1])
         return _has_values(cells, kinds) and not any(map(str.isalpha, date))
     if all(kind_of(cell) is Kind.MISSING for cell in cells):
-        return True
+        return set(cells) != {"-"}  # Dashes stand for no unit.
     return _has_values(cells, kinds) and vocabulary.key(cells[0]) not in vocabulary.HEADER_WORDS
 
 

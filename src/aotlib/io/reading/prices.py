@@ -98,6 +98,10 @@ def _find_close(numbers: NumberReader, names: list[str]) -> int:
     if not found:
         numeric = [i for i, name in enumerate(names) if name and numbers.is_numeric(i)]
         found = [i for i in numeric if len(numeric) == 1 or not _is_counter(numbers, i)]
+        if not numeric:
+            raise InputError(
+                f"no column holds prices. The columns are {listed(numbers.cells.names)}."
+            )
         if len(found) != 1 or words.key(names[found[0]]) in _NEVER_A_CLOSE:
             raise InputError(
                 f"no column is recognised as the close. The columns are "

@@ -22,7 +22,7 @@ def gather(body: Iterator[Row], layout: Layout, source: str, line_word: str) -> 
     width = len(layout.headers)
     batch_rows = _BATCH_CELLS // width + _FOOTER_ROWS
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
-    lines: list[np.ndarray] = []
+    lines = [np.empty(0, dtype=np.int64)]
     pending = list(islice(body, batch_rows))
     while pending:
         following = list(islice(body, batch_rows))
@@ -38,7 +38,7 @@ def gather(body: Iterator[Row], layout: Layout, source: str, line_word: str) -> 
             chunk.append(flat.take(np.arange(position, len(flat), width)))
         pending = following
     columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
-    return Cells(source, layout.headers, columns, np.concatenate(lines or [[]]), line_word)
+    return Cells(source, layout.headers, columns, np.concatenate(lines), line_word)
 
 
 def _regular_rows(rows: list[Row], layout: Layout, line_word: str) -> list[Row]:

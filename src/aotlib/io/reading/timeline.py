@@ -34,6 +34,7 @@ def find_timeline(
     free = [position for position in range(len(cells.names)) if position not in taken]
     keys = {position: words.key(cells.headers[position]) for position in free}
     spare = {position: key for position, key in keys.items() if position not in series}
+    timeline: Timeline | None
     if options.date_column is not None:
         timeline = _from_chosen(numbers, cells.find(options.date_column, "--date-column"), options)
     else:
@@ -55,7 +56,7 @@ def check_dated(cells: Cells, timeline: Timeline, rows: np.ndarray) -> None:
     if undated.any():
         raise InputError(
             f"{cells.cite(timeline.positions[0], int(np.argmax(undated)))}, so that row has values "
-            "but no valid date. Correct or remove the row."
+            "but no valid date or time. Correct or remove the row."
         )
 
 
@@ -153,9 +154,10 @@ def _add_time_of_day(numbers: NumberReader, timeline: Timeline, keys: dict[int, 
         beside = position - 1 in timeline.positions
         if (beside or key in words.TIME) and mostly(Kind.CLOCK, cells.sample(position)):
             clock, timeline.offsets = read_clocks(cells, position, cells.text(position))
+            clock[as_mask(pc.equal(cells.text(position), ""))] = np.timedelta64("NaT")
             _advance(timeline, position, clock)
             return
-    column = _named(keys, words.HOUR) or _named(keys, words.TIME - {"t"})
+    column = _named(keys, words.HOUR | words.TIME - {"t"})
     values = None if column is None else _whole_numbers(numbers, column)
     if column is None or values is None:
         return
@@ -164,7 +166,10 @@ def _add_time_of_day(numbers: NumberReader, timeline: Timeline, keys: dict[int, 
         return
     digits = pc.max(pc.utf8_length(cells.text(column))).as_py()
     scale = 10**4 if values.max() <= 24 else 100 if digits <= 4 else 1
-    _advance(timeline, column, packed_clocks(values * scale))
+    clock = packed_clocks(values * scale)
+    if np.isnat(clock).mean() > 0.1:
+        return
+    _advance(timeline, column, clock)
     for names, unit in ((words.MINUTE | {"min", "mn", "mm"}, "m"), (words.SECOND | {"sec"}, "s")):
         following = timeline.positions[-1] + 1
         if (

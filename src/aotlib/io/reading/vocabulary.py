@@ -33,7 +33,7 @@ DATE = _keys(
 )
 TIME = _keys(
     "time times t zeit uhrzeit temps heure hora tiempo tempo ora tijd tid czas saat время 時刻 "
-    "時間 时间 시간 seconds second secs sec ms millis times timems timesec elapsed elapsedtime "
+    "時間 时间 시간 seconds second secs sec ms millis timems timesec elapsed elapsedtime "
     "utc timeutc localtime gmttime"
 )
 YEAR = _keys("year yr yyyy yy jahr année an año ano anno jaar år rok yıl год 年 년")
@@ -42,7 +42,7 @@ DAY = _keys("day dy dd tag jour día giorno dag dzień gün день 日 일")
 HOUR = _keys("hour hr hh stunde heure hora ora uur час 時")
 MINUTE = _keys("minute minuto minuut минута 分")
 SECOND = _keys("second sekunde seconde segundo секунда 秒")
-PERIOD = _keys("period week quarter")
+PERIOD = _keys("period week quarter weekday dayofweek dayofyear doy")
 COUNTER = _keys(
     "index idx id i n no nr num number row rownames rowid obs observation sample samples step "
     "timestep timepoint frame scan tr tick count unnamed0 level0"
