@@ -120,3 +120,12 @@ def test_a_row_of_bare_separators_is_a_break_in_undated_data(saved):
 def test_broken_files_get_a_message(saved, text, message):
     with pytest.raises(InputError, match=f"data.csv: .*{message}"):
         read_table(saved(text))
+
+
+def test_a_first_row_of_missing_values_is_no_header(saved):
+    assert read_table(saved("nan nan\n1.5 2\n2.5 1\n"), header=False).shape == (3, 2)
+
+
+def test_a_transposed_table_is_recognised(saved):
+    with pytest.raises(InputError, match="Transpose"):
+        read_table(saved("site,2024-01-15,2024-01-16,2024-01-17\nA,1.5,2.5,3\nB,2.5,1,4\n"))

@@ -111,3 +111,19 @@ def test_choosing_the_date_column(saved):
     with collected_warnings():
         assert read_table(path, date_column="seen")["a"].tolist() == [2.5, 1.5]
         assert isinstance(read_table(path, date_column="none").index, pd.RangeIndex)
+
+
+@pytest.mark.parametrize(
+    ("form", "order"), [("%d%m%Y", "dmy"), ("%m%d%y", "mdy"), ("%y%m%d", "ymd")]
+)
+def test_packed_digits_need_their_order(saved, form, order):
+    path = saved(dated(DAYS.strftime(form)))
+    with pytest.raises(InputError, match="--date-order"):
+        read_table(path)
+    assert list(read_table(path, date_order=order).index) == list(DAYS)
+
+
+def test_series_with_dates_of_their_own_are_not_misaligned(saved):
+    path = saved("Date,a,Date,b\n2024-01-15,1.5,2024-01-15,2\n2024-01-16,2.5,2024-01-17,3\n")
+    with pytest.raises(InputError, match="'2024-01-17' in line 3"):
+        read_table(path)

@@ -5,11 +5,12 @@ import re
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary
 from aotlib.io.reading.cells import shortened
-from aotlib.io.reading.kinds import Kind
+from aotlib.io.reading.kinds import Kind, kind_of
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[%°µ$€£].{0,3}|\w{1,3}/\w{1,3}[23²³]?|[ymd]{2,4}[-/.][ymd/.-]+.*|units?|"
     r"[mck]m|[mk]g|[mu]v|k?hz|[hk]?pa|mbar|deg ?[cf]?|knots?|kts?|pp[mb]|usd|eur|gbp|percent|"
+    r"celsius|kelvin|degrees?|volts?|met(?:er|re)s|"
     r"\d+[sdn]",
     re.IGNORECASE,
 )
@@ -35,9 +36,14 @@ def column_names(
     return [" ".join(name.split()) for name in names]
 
 
-def is_numeric_header(first: list[str], body: list[list[str]]) -> bool:
+def is_numeric_header(first: list[str], kinds: list[Kind], body: list[list[str]]) -> bool:
     """Whether a first row of numbers holds names, as the 0,1,2 that pandas writes."""
-    names = first[1:] if first[0] == "" else first
+    if sum(kind_of(cell) is Kind.DATE for cell in first) > max(2, len(first) / 2):
+        raise InputError(
+            "the dates run along the first row. Transpose the table, so that each series is a "
+            "column and each time a row."
+        )
+    names = first[1:] if first[0] == "" or kinds[0] is Kind.TEXT else first
     if len(set(names)) < max(2, len(names)) or not body or not all(map(str.isdecimal, names)):
         return False
     counting = names in ([str(i + origin) for i in range(len(names))] for origin in (0, 1))
@@ -91,13 +97,13 @@ def _names_most_columns(cells: list[str], kinds: list[Kind]) -> bool:
     return 2 * sum(named) >= len(named) and any(cells)
 
 
-def _merit(cells: list[str], kinds: list[Kind]) -> tuple[bool, int, int]:
+def _merit(cells: list[str], kinds: list[Kind]) -> tuple[bool, int, int, int]:
     """Names beat units, distinct names beat group names, and known words beat others."""
     filled = [cell for cell in cells if cell]
     units = sum(bool(_UNIT.fullmatch(cell)) for cell in filled)
     series = {c for c, kind in zip(cells, kinds, strict=True) if c and kind is not Kind.DATE}
     known = sum(vocabulary.key(cell) in vocabulary.HEADER_WORDS for cell in filled)
-    return 2 * units <= len(filled), len(series), known
+    return 2 * units <= len(filled), len(series), known, -units
 
 
 def _qualified(names: list[str], level: list[str], before: bool) -> list[str]:

@@ -39,7 +39,7 @@ def find_layout(head: list[Row], header: bool | None, source: str, line_word: st
     # Faulty rows right under the header belong to the body, where they are reported.
     while len(above) > 1 and _is_faulty_data(rows[above[-1]], rows[above[-2]], kinds):
         start = above.pop()
-    if len(above) == 1 and _starts_with_date(rows[above[0]], kinds):
+    if len(above) == 1 and (_starts_with_date(rows[above[0]], kinds) or _is_gap(rows[above[0]])):
         start = above.pop()
 
     unnamed = Layout([""] * len(kinds), start, kinds)
@@ -51,7 +51,7 @@ def find_layout(head: list[Row], header: bool | None, source: str, line_word: st
             if _has_values(rows[i], kinds) and rows[i] != names and rows[i][0] != "Ticker":
                 warn(f"{source}: {line_word} {head[i].line} is taken as part of the header.")
         return Layout(names, start, kinds)
-    if header or is_numeric_header(rows[start], rows[start + 1 : start + 50]):
+    if header or is_numeric_header(rows[start], kinds, rows[start + 1 : start + 50]):
         return Layout((rows[start] + unnamed.headers)[: len(kinds)], start + 1, kinds)
     if above and above[-1] == start - 1 and not rows[start - 1][0].startswith(("#", "%")):
         raise InputError(
@@ -160,9 +160,14 @@ def _is_faulty_data(cells: list[str], previous: list[str], kinds: list[Kind]) ->
     if Kind.DATE in kinds:
         date = "".join(cells[kinds.index(Kind.DATE) :][:1])
         return _has_values(cells, kinds) and not any(map(str.isalpha, date))
-    if all(kind_of(cell) is Kind.MISSING for cell in cells):
-        return set(cells) != {"-"}  # Dashes stand for no unit.
+    if _is_gap(cells):
+        return True
     return _has_values(cells, kinds) and vocabulary.key(cells[0]) not in vocabulary.HEADER_WORDS
+
+
+def _is_gap(cells: list[str]) -> bool:
+    """A row of missing values. Under the names, dashes stand for no unit instead."""
+    return all(kind_of(cell) is Kind.MISSING for cell in cells) and set(cells) != {"-"}
 
 
 def _is_decoration(cells: list[str]) -> bool:

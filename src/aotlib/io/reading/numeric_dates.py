@@ -2,9 +2,58 @@
 
 import numpy as np
 
+from aotlib.errors import InputError
+from aotlib.io.reading import vocabulary as words
 from aotlib.io.reading.dates import NOT_A_DATE, STAMP, calendar_days
+from aotlib.io.reading.numbers import NumberReader
+from aotlib.io.reading.options import ReadOptions
 
 SERIAL_ORIGIN = np.datetime64("1899-12-30", "us")
+
+
+def read_numeric_dates(
+    numbers: NumberReader, position: int, options: ReadOptions
+) -> np.ndarray | None:
+    """The column as dates, if its name, place and values say that it holds some."""
+    cells = numbers.cells
+    chosen = options.date_column is not None
+    key = words.key(cells.headers[position])
+    dated = chosen or _is_date_name(cells.headers[position])
+    timed = dated or key in words.TIME | words.DAY | words.MONTH | words.PERIOD
+    if not (timed or position == 0) or not numbers.is_numeric(position):
+        return None
+    values = numbers.read(position)
+    if values is None:
+        return None
+    # 'Data' is a date in some languages and a series in others; only dates run one way.
+    steps = np.diff(values[~np.isnan(values)])
+    ordered = min(np.sum(steps > 0), np.sum(steps < 0)) <= 0.1 * steps.size
+    if not ordered and not chosen and (key == "data" or not dated):
+        return None
+    written = packed_dates(values, months_too=timed or (key == "" and any(cells.headers)))
+    if written is None and timed:
+        written = unix_times(values)
+    if written is None and dated and (written := serial_dates(values)) is not None:
+        row = int(np.argmax(~np.isnat(written)))
+        cells.warn(
+            f"{cells.cite(position, row)}, which is read as a spreadsheet's serial number for "
+            f"{written[row].astype('datetime64[D]')}. Use --date-column none if it is not one."
+        )
+    packed = 10**5 <= np.nanmax(values) < 10**8 and np.nanmax(values % 1) == 0
+    if written is None and packed and (chosen or key in words.DATE - {"data"}):
+        if options.date_order is None:
+            raise InputError(
+                f"{cells.cite(position, 0)}. If these digits are dates, give their order with "
+                "--date-order; if not, use --date-column none."
+            )
+        written = packed_in_order(values, options.date_order)
+    return written
+
+
+def _is_date_name(header: str) -> bool:
+    return words.key(header) in words.DATE or bool(
+        {"date", "timestamp"} & set(words.words_of(header))
+    )
 
 
 def packed_dates(values: np.ndarray, months_too: bool) -> np.ndarray | None:
@@ -24,6 +73,17 @@ def packed_dates(values: np.ndarray, months_too: bool) -> np.ndarray | None:
     stamps = days + packed_clocks(clock)
     valid = ~np.isnat(stamps) & (date >= 1700_00_00) & (date < 2200_00_00)
     return np.where(valid, stamps, NOT_A_DATE) if valid[known].mean() >= 0.9 else None
+
+
+def packed_in_order(values: np.ndarray, order: str) -> np.ndarray:
+    """Six or eight digits in a stated order, such as DDMMYY. A leading zero may be lost."""
+    packed = np.nan_to_num(values).astype(np.int64)
+    years = 10**4 if packed.max() >= 10**6 else 100
+    if order == "ymd":
+        return calendar_days(packed // 10**4, packed // 100 % 100, packed % 100)
+    first, second = np.divmod(packed // years, 100)
+    day, month = (first, second) if order == "dmy" else (second, first)
+    return calendar_days(packed % years, month, day)
 
 
 def packed_clocks(clock: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from aotlib.io.reading.cells import Cells, as_mask
 from aotlib.io.reading.dates import NOT_A_DATE, calendar_days, read_clocks, read_dates
 from aotlib.io.reading.kinds import Kind, mostly
 from aotlib.io.reading.numbers import NumberReader
-from aotlib.io.reading.numeric_dates import packed_clocks, packed_dates, serial_dates, unix_times
+from aotlib.io.reading.numeric_dates import packed_clocks, read_numeric_dates
 from aotlib.io.reading.options import ReadOptions
 
 
@@ -41,7 +41,7 @@ def find_timeline(
         timeline = (
             _from_text(cells, keys, options.date_order)
             or _from_parts(numbers, spare)
-            or next(filter(None, (_from_numbers(numbers, position) for position in spare)), None)
+            or next(filter(None, (_from_numbers(numbers, p, options) for p in spare)), None)
         )
     if timeline is None:
         _refuse_unread_dates(numbers, spare)
@@ -64,7 +64,7 @@ def _from_chosen(numbers: NumberReader, position: int, options: ReadOptions) -> 
     cells = numbers.cells
     if not numbers.is_numeric(position):
         return Timeline([position], *read_dates(cells, position, options.date_order))
-    if timeline := _from_numbers(numbers, position, chosen=True):
+    if timeline := _from_numbers(numbers, position, options):
         return timeline
     years = _whole_numbers(numbers, position)
     if years is None or not np.all((years >= 1000) & (years <= 2999)):
@@ -74,43 +74,26 @@ def _from_chosen(numbers: NumberReader, position: int, options: ReadOptions) -> 
 
 def _from_text(cells: Cells, keys: dict[int, str], order: str | None) -> Timeline | None:
     texts = [position for position in keys if pa.types.is_string(cells.columns[position].type)]
-    for position in sorted(texts, key=lambda position: keys[position] not in words.DATE):
-        if mostly(Kind.DATE, cells.sample(position)):
-            return Timeline([position], *read_dates(cells, position, order))
-    return None
+    dated = [position for position in texts if mostly(Kind.DATE, cells.sample(position))]
+    if not dated:
+        return None
+    main = min(dated, key=lambda position: keys[position] not in words.DATE)
+    # Terminals put instruments side by side, each with the dates of its own trading days.
+    twins = [p for p in dated if p != main and keys[p].rstrip("0123456789") == keys[main]]
+    for twin in twins:
+        differs = as_mask(pc.not_equal(cells.text(main), cells.text(twin)))
+        if differs.any():
+            raise InputError(
+                f"{cells.cite(twin, int(np.argmax(differs)))}, unlike column "
+                f"{cells.names[main]!r}. Line the series up on one column of dates, or choose one "
+                "with --date-column."
+            )
+    return Timeline([main], *read_dates(cells, main, order))
 
 
-def _from_numbers(numbers: NumberReader, position: int, chosen: bool = False) -> Timeline | None:
-    cells = numbers.cells
-    key = words.key(cells.headers[position])
-    dated = chosen or _is_date_name(cells.headers[position])
-    timed = dated or key in words.TIME | words.DAY | words.MONTH | words.PERIOD
-    if not (timed or position == 0) or not numbers.is_numeric(position):
-        return None
-    values = numbers.read(position)
-    if values is None:
-        return None
-    # 'Data' is a date in some languages and a series in others; only dates run one way.
-    steps = np.diff(values[~np.isnan(values)])
-    ordered = min(np.sum(steps > 0), np.sum(steps < 0)) <= 0.1 * steps.size
-    if not ordered and not chosen and (key == "data" or not dated):
-        return None
-    written = packed_dates(values, months_too=timed or (key == "" and any(cells.headers)))
-    if written is None and timed:
-        written = unix_times(values)
-    if written is None and dated and (written := serial_dates(values)) is not None:
-        row = int(np.argmax(~np.isnat(written)))
-        cells.warn(
-            f"{cells.cite(position, row)}, which is read as a spreadsheet's serial number for "
-            f"{written[row].astype('datetime64[D]')}. Use --date-column none if it is not one."
-        )
+def _from_numbers(numbers: NumberReader, position: int, options: ReadOptions) -> Timeline | None:
+    written = read_numeric_dates(numbers, position, options)
     return None if written is None else Timeline([position], written)
-
-
-def _is_date_name(header: str) -> bool:
-    return words.key(header) in words.DATE or bool(
-        {"date", "timestamp"} & set(words.words_of(header))
-    )
 
 
 def _from_parts(numbers: NumberReader, keys: dict[int, str]) -> Timeline | None:
