@@ -146,5 +146,4 @@ def _parse(
             rows += batch.num_rows
             limits.check_shape(rows, len(types))
             batches.append(batch)
-    pa.default_memory_pool().release_unused()  # Arrow would hold on to its parsing buffers.
     return pa.Table.from_batches(batches, schema)
