@@ -24,7 +24,7 @@ CELL_COLUMNS = [
     *("regime", "scale", "n_obs", "q_norm", "q_norm_se", "p", "p_floor", "p_adjusted"),
     *("sigma_plugin", "sigma_crossfit", "sigma_crossfit_se"),
     *("sigma_centred", "sigma_centred_se", "sigma_centred_low", "sigma_centred_high"),
-    *("sigma_detectable", "undefined_reason"),
+    *("sigma_detectable", "inferential", "undefined_reason"),
 ]
 MOST_JACKKNIFE_BLOCKS = 20
 HISTOGRAM_BINS = 30
@@ -115,6 +115,7 @@ def joint_test(record: Record, settings: Settings) -> list[Cell]:
             "p": test.p[k],
             "p_floor": test.p_floor[k],
             "p_adjusted": adjusted[k],
+            "inferential": bool(family[k]),
             "block_length": test.block_length,
             "n_blocks": test.n_blocks[regime],
             "draws": test.null.shape[1],
@@ -141,5 +142,5 @@ def merge_cells(*parts: Sequence[Mapping[str, Any]]) -> list[Cell]:
 
 def leading_cell(cells: Sequence[Cell]) -> Cell:
     """The cell with the smallest adjusted p; the largest norm among those that tie."""
-    family = [cell for cell in cells if np.isfinite(cell["p_adjusted"] or np.nan)]
+    family = [cell for cell in cells if cell.get("p_adjusted") is not None]
     return min(family, key=lambda cell: (cell["p_adjusted"], -cell["q_norm"]))

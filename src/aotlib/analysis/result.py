@@ -25,8 +25,13 @@ def as_document(
     warnings: Sequence[str],
     data_source: str,
 ) -> dict[str, Any]:
-    """Everything that was found, in JSON's own types."""
-    cells, rolling = plain([dict.fromkeys(CELL_COLUMNS) | cell for cell in cells]), plain(rolling)
+    """Everything that was found, in JSON's own types.
+
+    `unfiltered` holds answers for whole regimes that belong to no estimated cell.
+    """
+    cells = [dict.fromkeys(CELL_COLUMNS) | cell if "Q" in cell else cell for cell in plain(cells)]
+    rolling = plain(rolling)
+    used = {key: cells[0][key] for key in ("block_length", "fold_length", "jackknife_length")}
     return {
         "format_version": FORMAT_VERSION,
         "data_source": data_source,
@@ -35,9 +40,10 @@ def as_document(
         "rows_lost": panel.rows_lost,
         "verdict": verdict(cells, rolling, settings["alpha"]),
         "warnings": list(dict.fromkeys(warnings)),
-        "settings": plain(settings),
+        "settings": plain(settings) | used,
         "episodes": episode_table(regimes, panel),
-        "cells": cells,
+        "cells": [cell for cell in cells if "Q" in cell],
+        "unfiltered": [cell for cell in cells if "Q" not in cell],
         "rolling": rolling,
     }
 
@@ -53,7 +59,7 @@ def _by_cell(cells: Sequence[Cell], rows_of: Any) -> pd.DataFrame:
 def cell_table(cells: Sequence[Cell]) -> pd.DataFrame:
     table = pd.DataFrame([[cell.get(name) for name in CELL_COLUMNS] for cell in cells])
     table.columns = CELL_COLUMNS
-    return table.astype(dict.fromkeys(CELL_COLUMNS[3:-1], float))
+    return table.astype(dict.fromkeys(CELL_COLUMNS[3:-2], float))
 
 
 def flow_table(cells: Sequence[Cell]) -> pd.DataFrame:
@@ -76,8 +82,8 @@ def net_flow_table(cells: Sequence[Cell]) -> pd.DataFrame:
 
 def tidy_tables(document: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
     """The document's tables by name, leaving out those of questions that were not asked."""
-    cells, rolling = document["cells"], document["rolling"]
-    estimated = [cell for cell in cells if "Q" in cell]
+    estimated, rolling = document["cells"], document["rolling"]
+    cells = estimated + document["unfiltered"]
     tables = {
         "cells": cell_table(estimated),
         "flows": flow_table(estimated),

@@ -105,8 +105,7 @@ def analyse(
         length = tests[0]["block_length"]
         parts.append(extensions.find_detectable(record, settings, length))
 
-    used = asdict(settings) | {"block_length": length, "transform": transform}
-    used |= {key: parts[-2][0][key] for key in ("fold_length", "jackknife_length")}
+    used = asdict(settings) | {"transform": transform}
     used |= {"winsorise": winsorise, "trial": trial, "regimes": regimes}
     document = as_document(
         panel, record.regimes, merge_cells(*parts), rolling, used, warnings, data_source

@@ -1,7 +1,7 @@
 """The choices that shape an analysis, and the limits on its size."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -53,10 +53,11 @@ class Settings:
             )
 
     @classmethod
-    def from_sections(cls, *sections: Mapping[str, Any]) -> "Settings":
-        """From mappings that may hold other keys too."""
-        names = {field.name for field in fields(cls)}
-        return cls(**{k: v for section in sections for k, v in section.items() if k in names})
+    def from_config(cls, config: Mapping[str, Any]) -> "Settings":
+        """From whichever sections of the workflow's config are present."""
+        sections = (config.get(name, {}) for name in ("wavelet", "estimation", "test", "extensions"))
+        values = {key: value for section in sections for key, value in section.items()}
+        return cls(seed=config.get("seed", 0), **values)
 
     @property
     def filters(self) -> tuple[Filter, ...]:

@@ -97,7 +97,7 @@ def _rolling(rolling: Mapping[str, Any]) -> str:
 def verdict(cells: Sequence[Cell], rolling: Mapping[str, Any] | None, alpha: float) -> list[str]:
     """Cells are as in the JSON, with None for what is undefined. The first line is the answer."""
     lead = leading_cell(cells)
-    family = [cell for cell in cells if cell["p_adjusted"] is not None]
+    family = [cell for cell in cells if cell.get("p_adjusted") is not None]
     found = [cell for cell in family if cell["p_adjusted"] <= alpha]
     p = f"{'adjusted ' if len(family) > 1 else ''}p = {lead['p_adjusted']:.3g}"
     if found:

@@ -18,6 +18,7 @@ from aotlib.markets.channels import (
     estimate_channel,
     ladder_channels,
 )
+from aotlib.markets.regimes import CALM, CRISIS
 from aotlib.markets.sessions import TradingHours, ladder_frame
 
 CHANNEL_COLUMNS = [
@@ -78,6 +79,8 @@ class Design:
 
     def _audited(self, name: str) -> tuple[pd.DataFrame, TradingHours]:
         """A series' prices, with the opens of its failed years blanked, and its hours."""
+        if self.closes.empty:
+            raise Skipped("the design needs opening prices, and the data are one table")
         if name not in self.closes:
             raise Skipped(f"there is no price file for {name}")
         years = self.screens[self.screens["series"] == name]
@@ -116,41 +119,60 @@ class Design:
                 rows += [labels | row for row in table.to_dict("records")]
         return pd.DataFrame(rows, columns=CHANNEL_COLUMNS)
 
-    def channel(self, channel: str, periods: Sequence[Period]) -> dict[str, Any]:
-        """A channel of the sender that heads the results for it."""
-        sender = self.sender(f"{channel}_sender")
-        return estimate_channel(self.frames[sender], periods, channel, 0, self.options)
+    def channel(
+        self, channel: str, periods: Sequence[Period], role: str = "information_sender"
+    ) -> dict[str, Any]:
+        """One channel of the sender that heads the results for `role`."""
+        sender = self.sender(role)
+        found = estimate_channel(self.frames[sender], periods, channel, 0, self.options)
+        return {"sender": sender} | found
 
-    def headline(self, periods: Sequence[Period]) -> dict[str, Any]:
-        """One regime's leading channels, their attribution and their anatomy."""
+    def _attribution(self, periods: Sequence[Period]) -> dict[str, Any]:
+        named = [self.sender("information_sender"), self.sender("settlement_sender")]
+        both = list(dict.fromkeys([*named, *self.frames]))[:2]
+        if len(both) < 2:
+            raise Skipped("attribution needs two senders")
+        return attribution({name: self.frames[name] for name in both}, periods, self.options)
 
-        def of(role: str, channel: str) -> dict[str, Any]:
-            sender = self.sender(role)
-            found = estimate_channel(self.frames[sender], periods, channel, 0, self.options)
-            return {"sender": sender} | found
+    def _anatomy(self, periods: Sequence[Period]) -> dict[str, Any]:
+        sender = self.sender("information_sender")
+        return {"sender": sender} | anatomy(self.frames[sender], periods, self.options)
 
-        def shared() -> dict[str, Any]:
-            named = [self.sender("information_sender"), self.sender("settlement_sender")]
-            both = list(dict.fromkeys([*named, *self.frames]))[:2]
-            if len(both) < 2:
-                raise Skipped("attribution needs two senders")
-            return attribution({name: self.frames[name] for name in both}, periods, self.options)
+    def _crisis_to_calm(self, periods: Mapping[str, Sequence[Period]]) -> float:
+        if not {CRISIS, CALM} <= set(periods):
+            raise Skipped("the regimes are not crisis and calm")
+        crisis, calm = (self.channel("information", periods[name]) for name in (CRISIS, CALM))
+        return float(crisis["nats"] / calm["nats"])
 
-        def tail() -> dict[str, Any]:
-            sender = self.sender("information_sender")
-            return {"sender": sender} | anatomy(self.frames[sender], periods, self.options)
-
+    def summary(self, periods: Mapping[str, Sequence[Period]]) -> dict[str, Any]:
+        """Each regime's leading channels, attribution and anatomy, and all that was left out."""
+        clock = "settlement_sender"
         return {
-            "information": or_skipped(of, "information_sender", "information"),
-            "settlement": or_skipped(of, "settlement_sender", "settlement"),
-            "after_settlement": or_skipped(of, "settlement_sender", "information"),
-            "attribution": or_skipped(shared),
-            "anatomy": or_skipped(tail),
+            "receiver": self.receiver,
+            "regimes": [
+                {
+                    "regime": regime,
+                    "information": or_skipped(self.channel, "information", own),
+                    "settlement": or_skipped(self.channel, "settlement", own, clock),
+                    "after_settlement": or_skipped(self.channel, "information", own, clock),
+                    "attribution": or_skipped(self._attribution, own),
+                    "anatomy": or_skipped(self._anatomy, own),
+                }
+                for regime, own in periods.items()
+            ],
+            "crisis_to_calm": or_skipped(self._crisis_to_calm, periods),
+            "sessions_utc": self._sessions(),
+            "substitutes": self.substitutes,
+            "dropped": self.dropped,
+            "skipped": self.skipped,
         }
 
-
-def information_ratio(first: Mapping[str, Any], second: Mapping[str, Any]) -> float:
-    for regime in (first, second):
-        if "skipped" in regime["information"]:
-            raise Skipped(regime["information"]["skipped"])
-    return float(first["information"]["nats"] / second["information"]["nats"])
+    def _sessions(self) -> dict[str, list[float]]:
+        """Open and close in hours from midnight UTC, on a January day."""
+        day, hour = pd.DatetimeIndex(["2020-01-15"]), np.timedelta64(1, "h")
+        names = [*self.frames, self.receiver] if self.frames else []
+        hours = {name: TradingHours.from_row(self.catalogue[name]) for name in names}
+        return {
+            name: [float((at(day)[0] - day.to_numpy()[0]) / hour) for at in (own.opens, own.closes)]
+            for name, own in hours.items()
+        }

@@ -13,16 +13,17 @@ from aotlib.errors import InputError
 WAY_OUT = "Give the regimes by their dates, or use none."
 
 
-def _first_component(z: Array) -> Array:
-    return z @ np.linalg.eigh(z.T @ z)[1][:, -1]
+def _weekly_mean(x: Array) -> Array:
+    """Over the day and the four before it."""
+    return np.convolve(np.pad(x, (4, 0), "edge"), np.full(5, 0.2), "valid")
 
 
 STRESS_FACTORS: dict[str, Callable[[Array], Array]] = {
     "log_mean_square": lambda z: np.log(0.01 + (z * z).mean(axis=1)),
     "mean_absolute": lambda z: np.abs(z).mean(axis=1),
     "root_mean_square": lambda z: np.sqrt((z * z).mean(axis=1)),
-    "mean_square": lambda z: (z * z).mean(axis=1),
-    "first_component": lambda z: np.abs(_first_component(z)),
+    "log_mean_absolute": lambda z: np.log(0.1 + np.abs(z).mean(axis=1)),
+    "log_weekly_square": lambda z: np.log(0.01 + _weekly_mean((z * z).mean(axis=1))),
 }
 
 

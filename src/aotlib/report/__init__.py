@@ -1,0 +1,1 @@
+"""Plots, HTML and LaTeX. They read results and compute no statistics."""

@@ -1,0 +1,1 @@
+"""Monte Carlo studies, one a module, and the exact results that stand beside them."""

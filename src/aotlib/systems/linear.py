@@ -1,5 +1,6 @@
 """Stationary Gaussian systems with a chosen circulation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -53,11 +54,6 @@ class System:
             power, step = power @ power, 2 * step
         return x
 
-    def autocovariance(self, lag: int) -> Array:
-        """C(lag) of the VAR(1), for any whole lag."""
-        forward = np.linalg.matrix_power(self.Phi, abs(lag)) @ self.S
-        return forward if lag >= 0 else forward.T
-
     def reversible_twin(self) -> "System":
         return System(self.S, symmetric(self.C))
 
@@ -103,12 +99,18 @@ def random_circulation(n: int, seed: Seed) -> Array:
     return antisymmetric(np.random.default_rng(seed).standard_normal((n, n)))
 
 
-def system_with_magnitude(S: Array, Sigma: Array, pattern: Array, sigma: float) -> System:
+def system_with_magnitude(
+    S: Array,
+    Sigma: Array,
+    pattern: Array,
+    sigma: float,
+    seen_as: Callable[[System], System] = lambda system: system,
+) -> System:
     """The system whose circulation is the smallest multiple of `pattern` with this magnitude."""
     from scipy.optimize import brentq
 
     def excess(strength: float) -> float:
-        return linear_system(S, Sigma, strength * pattern).sigma - sigma
+        return seen_as(linear_system(S, Sigma, strength * pattern)).sigma - sigma
 
     if sigma <= 0:
         return linear_system(S, Sigma, 0 * pattern)

@@ -1,0 +1,38 @@
+# The paper, from prices to PDF. docs/workflow.md says which rule makes what.
+import sys
+from pathlib import Path
+
+ROOT = Path(workflow.basedir)
+sys.path[:0] = [str(ROOT / "workflow"), str(ROOT / "src")]
+
+
+configfile: ROOT / "config.yaml"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/regimes.smk"
+include: "workflow/rules/application.smk"
+include: "workflow/rules/extensions.smk"
+include: "workflow/rules/design.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/manuscript.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.application.input,
+        rules.design.input,
+        rules.laboratory.input,
+        rules.simulations.input,
+        rules.sampling.input,
+        rules.validation.input,
+        rules.figures.input,
+        rules.report.input,
+        rules.manuscript.input,
+
+
+onsuccess:
+    closing_words()

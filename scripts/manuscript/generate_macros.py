@@ -1,0 +1,9 @@
+from aotlib.report.entries import read_macro_table
+from aotlib.report.latex import macro_file
+from aotlib.report.lookup import Results
+from shared.job import RESULTS, Job
+
+
+def main(job: Job) -> None:
+    entries = read_macro_table(job.input("table"))
+    job.write_text("macros", macro_file(entries, Results(RESULTS), job.provenance.notice))

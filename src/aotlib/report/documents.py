@@ -1,0 +1,51 @@
+"""Fill the manuscript's and the docs' templates from result files."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from aotlib.report.latex import escape
+from aotlib.report.lookup import Results
+
+
+def _number(value: Any, spec: str = ".2f") -> str:
+    if isinstance(value, dict):
+        value = value.get("value")
+    return "--" if value is None else format(value, f"z{spec}" if spec[0] == "." else spec)
+
+
+def _with_error(estimate: dict[str, Any] | None, digits: int = 2) -> str:
+    if not estimate or "skipped" in estimate:
+        return "--"
+    return f"{estimate['value']:z.{digits}f} ({estimate['se']:.{digits}f})"
+
+
+def _listed(items: Any) -> str:
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def render(template: Path, results: Results, notice: str) -> str:
+    """A .tex.j2 template writes << value >> and <% block %>, and has every value escaped."""
+    options: dict[str, Any] = {}
+    if ".tex" in template.suffixes:
+        options = {
+            "variable_start_string": "<<",
+            "variable_end_string": ">>",
+            "block_start_string": "<%",
+            "block_end_string": "%>",
+            "comment_start_string": "<#",
+            "comment_end_string": "#>",
+            "finalize": escape,
+        }
+    environment = Environment(
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        **options,
+    )
+    environment.filters |= {"number": _number, "with_error": _with_error, "listed": _listed}
+    source = template.read_text(encoding="utf-8")
+    return environment.from_string(source).render(results=results, notice=notice)

@@ -1,0 +1,48 @@
+"""A digest of the code that a script runs, so that an edit reruns what depends on it."""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+import aotlib
+
+PACKAGES = {
+    "aotlib": Path(aotlib.__file__).parent,
+    "shared": Path(__file__).parent.parent / "scripts" / "shared",
+}
+IMPORT = re.compile(r"^\s*from ((?:aotlib|shared)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def module_file(module: str) -> Path | None:
+    package, *parts = module.split(".")
+    path = PACKAGES[package].joinpath(*parts)
+    return next((f for f in (path.with_suffix(".py"), path / "__init__.py") if f.is_file()), None)
+
+
+@cache
+def _content(file: Path) -> bytes:
+    return file.read_bytes()
+
+
+@cache
+def _used_by(file: Path) -> set[Path]:
+    """The modules that a file imports, even inside functions, and the templates named after it."""
+    modules = [
+        candidate
+        for module, names in IMPORT.findall(_content(file).decode())
+        for candidate in (module, *(f"{module}.{name}" for name in re.findall(r"\w+", names)))
+    ]
+    templates = (file.parent / "templates").glob(f"{file.stem}.*")
+    return {found for found in map(module_file, modules) if found} | set(templates)
+
+
+def code_digest(script: Path, *modules: str) -> str:
+    """`modules` are those that the script imports by a name known only at run time."""
+    seen: set[Path] = set()
+    waiting = {script, *filter(None, map(module_file, modules))}
+    while waiting:
+        seen |= waiting
+        waiting = {used for file in waiting for used in _used_by(file)} - seen
+    digests = sorted(hashlib.sha256(_content(file)).digest() for file in seen)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]

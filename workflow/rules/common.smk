@@ -1,0 +1,98 @@
+# What every rule shares: the checked config, and the way a script is run.
+import json
+import shutil
+
+from snakemake.exceptions import WorkflowError
+
+from aotlib.errors import InputError
+from aotlib.markets.catalogue import read_catalogue
+from aotlib.report.entries import read_macro_table
+from data_files import SIMULATED_FOLDER, data_files, data_kind
+from dependencies import code_digest
+from settings import checked, selected
+
+try:
+    CONFIG = checked(config)
+    MARKETS = Path(CONFIG["markets"] or ROOT / "workflow/resources/markets.tsv")
+    KIND = data_kind(CONFIG["data"])
+    FILES = data_files(CONFIG, read_catalogue(MARKETS))
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+# Settings that rules ask for like the user's own, but that are worked out from those.
+CONFIG |= {"files": FILES, "panel": FILES["panel"]}
+REGIMES = {"hmm": ["crisis", "calm"], "none": ["all"], "dates": list(CONFIG["regimes"]["dates"])}[
+    CONFIG["regimes"]["method"]
+]
+SCALES = [f"D{level + 1}" for level in range(CONFIG["wavelet"]["scales"])] or ["raw"]
+TEX = next(filter(shutil.which, ["latexmk", "tectonic"]), None)
+
+PYTHON, RUNNER = sys.executable, str(ROOT / "scripts/run_job.py")
+RUN = "{PYTHON:q} {RUNNER:q} {params.script} {params.settings:q} {params.files:q} {log:q}"
+ENVIRONMENT = str(ROOT / "environment.yml")
+SMALL = {"mem_mb": 1000, "runtime": 5}
+LONG = {"mem_mb": 1000, "runtime": 30}
+
+PANEL = {"returns": "results/data/returns.csv", "layout": "results/data/returns.json"}
+RECORD = PANEL | {"regimes": "results/regimes/regimes.json"}
+
+
+def job_files(wildcards, input, output):
+    named = {"wildcards": wildcards, "input": input, "output": output}
+    return json.dumps({kind: dict(files.items()) for kind, files in named.items()})
+
+
+def job(script, *keys, module=None):
+    """A rule's params. It reruns when the settings in `keys` or the code it imports change.
+
+    Keys and `module` may hold wildcards.
+    """
+
+    def settings(wildcards):
+        named = tuple(key.format(**wildcards) for key in keys)
+        return json.dumps(selected(CONFIG, ("quick", *named)))
+
+    def code(wildcards):
+        modules = [module.format(**wildcards)] if module else []
+        return code_digest(ROOT / "scripts" / f"{script}.py", *modules)
+
+    return {"script": script, "settings": settings, "code": code, "files": job_files}
+
+
+def closing_words():
+    if KIND == "simulated":
+        logger.info("The market data are simulated. For real prices set data (docs/workflow.md).")
+    if TEX is None:
+        logger.info("No PDF was made. Install latexmk or tectonic, and run the workflow again.")
+
+
+STUDIES = {
+    "design": ["placebo", "calibration"],
+    "laboratory": ["scoreboard"],
+    "simulations": ["grid", "coverage", "bootstrap", "power", "size", "worked", "listing", "direction"],
+    "sampling": ["aggregation"],
+    "validation": ["centred", "wide", "pairs", "lags", "features", "rolling", "detectable"],
+}
+# The others take a few seconds, so splitting them would mostly add start-up time.
+CHUNKED = ["placebo", "centred", "wide"]
+
+
+def study_results(stage):
+    return expand("results/{stage}/{study}.json", stage=stage, study=STUDIES[stage])
+
+
+def study_model(wildcards):
+    fitted = wildcards.study in STUDIES["design"]
+    return f"results/design/{wildcards.study}_model.json" if fitted else []
+
+
+def study_chunks(wildcards):
+    count = CONFIG["chunks"] if wildcards.study in CHUNKED else 1
+    return [f"results/replications/{wildcards.study}.{k + 1}of{count}.json" for k in range(count)]
+
+
+def files_named_in(table):
+    try:
+        return sorted({entry.file for entry in read_macro_table(table).values()})
+    except InputError as error:
+        raise WorkflowError(str(error)) from None

@@ -1,0 +1,21 @@
+# From the panel to its episodes.
+
+
+rule date_regimes:
+    """Date the regimes by the HMM, or take them from the config."""
+    input:
+        **PANEL,
+    output:
+        episodes="results/regimes/episodes.csv",
+        regimes=RECORD["regimes"],
+    params:
+        **job("regimes/date_regimes", "seed", "regimes"),
+    log:
+        "logs/date_regimes.log",
+    threads: 1
+    resources:
+        **SMALL,
+    conda:
+        ENVIRONMENT
+    shell:
+        RUN

@@ -1,0 +1,95 @@
+"""Check the config against its schema, with one message for the first thing that is wrong."""
+
+import datetime
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from aotlib.errors import InputError
+
+SCHEMA = Path(__file__).parent / "schemas" / "config.schema.yaml"
+
+
+def read_schema() -> dict[str, Any]:
+    """The schema, in which every listed key is required and no other is allowed."""
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return _closed(yaml.load(SCHEMA.read_text(encoding="utf-8"), loader))
+
+
+def _closed(schema: dict[str, Any]) -> dict[str, Any]:
+    if "properties" not in schema:
+        return schema
+    keys = {key: _closed(own) for key, own in schema["properties"].items()}
+    closed = {"type": "object", "required": list(keys), "additionalProperties": False}
+    return schema | closed | {"properties": keys}
+
+
+def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
+    """Nested --config values arrive as text, and YAML turns unquoted dates into objects."""
+    if isinstance(value, Mapping):
+        keys, others = schema.get("properties", {}), schema.get("additionalProperties") or {}
+        return {str(key): _typed(item, keys.get(key, others)) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item, schema.get("items", {})) for item in value]
+    types = schema.get("type", [])
+    types = [types] if isinstance(types, str) else types
+    if isinstance(value, datetime.date) or (types == ["string"] and isinstance(value, int | float)):
+        return str(value)
+    if isinstance(value, str):
+        if "null" in types and value in ("null", "None"):
+            return None
+        if "boolean" in types and value.lower() in ("true", "false"):
+            return value.lower() == "true"
+        for kind, convert in (("integer", int), ("number", float)):
+            try:
+                if kind in types:
+                    return convert(value)
+            except ValueError:
+                pass
+    return int(value) if "integer" in types and isinstance(value, float) and value % 1 == 0 else value
+
+
+def _message(error: ValidationError) -> str:
+    path, schema = [str(part) for part in error.absolute_path], dict(error.schema)
+    if error.validator == "additionalProperties":
+        known = list(schema["properties"])
+        key = next(key for key in error.instance if key not in known)
+        similar = get_close_matches(key, known, 1)
+        advice = f"Did you mean {similar[0]!r}?" if similar else f"Use one of {', '.join(known)}."
+        return f"Unknown config key {'.'.join([*path, key])!r}. {advice}"
+    if error.validator == "required":
+        key = next(key for key in schema["required"] if key not in error.instance)
+        return f"The config lacks the key {'.'.join([*path, key])!r}. docs/config.md describes it."
+    about = schema.get("description", "")
+    return f"Bad value for config key {'.'.join(path)!r}: {error.message}. {about}".strip()
+
+
+def checked(config: Mapping[str, Any]) -> dict[str, Any]:
+    schema = read_schema()
+    typed = _typed(config, schema)
+    errors = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
+    # A misspelt key also leaves the right one missing; the misspelling is the cause.
+    for error in sorted(errors.iter_errors(typed), key=lambda e: e.validator == "required"):
+        raise InputError(_message(error))
+    regimes = typed["regimes"]
+    if regimes["method"] == "auto":
+        table = Path(typed["data"]).is_file()
+        regimes["method"] = "dates" if regimes["dates"] else "none" if table else "hmm"
+    if regimes["method"] == "dates" and not regimes["dates"]:
+        raise InputError("regimes.method is 'dates', but regimes.dates is empty. Fill it in.")
+    return dict(typed)
+
+
+def selected(config: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
+    """The parts of the config that `keys` name, such as "test" or "test.draws", nested as there."""
+    part: dict[str, Any] = {}
+    for section, _, key in (key.partition(".") for key in keys):
+        if key:
+            part.setdefault(section, {})[key] = config[section][key]
+        else:
+            part[section] = config[section]
+    return part
