@@ -1,9 +1,10 @@
 # The paper, from prices to PDF. docs/workflow.md says which rule makes what.
+import os
 import sys
 from pathlib import Path
 
-ROOT = Path(workflow.basedir)
-sys.path[:0] = [str(ROOT / "workflow"), str(ROOT / "src")]
+ROOT = Path(os.path.relpath(workflow.basedir))
+sys.path[:0] = [str(ROOT.resolve() / folder) for folder in ("workflow", "src")]
 
 
 configfile: ROOT / "config.yaml"

@@ -1,0 +1,11 @@
+# For conda users, in a checkout: conda env create --file environment.yml
+# The packages come from the lock, so that this is the environment that `make` creates.
+name: aotlib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --requirement requirements.lock
+      - --editable .

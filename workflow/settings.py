@@ -50,7 +50,9 @@ def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
                     return convert(value)
             except ValueError:
                 pass
-    return int(value) if "integer" in types and isinstance(value, float) and value % 1 == 0 else value
+    return (
+        int(value) if "integer" in types and isinstance(value, float) and value % 1 == 0 else value
+    )
 
 
 def _message(error: ValidationError) -> str:

@@ -9,5 +9,8 @@ def main(job: Job) -> None:
     record, filters = read_panel(job).record(), Settings(**job.settings["wavelet"]).filters
     job.write_array(
         "scales",
-        [np.vstack([record.filtered(span, scale) for span in record.stretches]) for scale in filters],
+        [
+            np.vstack([record.filtered(span, scale) for span in record.stretches])
+            for scale in filters
+        ],
     )

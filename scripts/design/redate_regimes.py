@@ -17,7 +17,9 @@ def main(job: Job) -> None:
     stored = job.read_json("regimes")
 
     def external() -> dict[str, Any]:
-        return external_datings(design, read_indicator(job, "stress"), days, own["stress_quantiles"])
+        return external_datings(
+            design, read_indicator(job, "stress"), days, own["stress_quantiles"]
+        )
 
     def posterior() -> dict[str, Any]:
         if not (hmm := stored["hmm"]):
@@ -27,4 +29,6 @@ def main(job: Job) -> None:
         rule, seed = DatingRule.from_settings(hmm["rule"]), stream(job.settings["seed"], "paths")
         return posterior_datings(design, dating, rule, days, own["posterior_paths"], seed)
 
-    job.write_json("redating", {"external": or_skipped(external), "posterior": or_skipped(posterior)})
+    job.write_json(
+        "redating", {"external": or_skipped(external), "posterior": or_skipped(posterior)}
+    )

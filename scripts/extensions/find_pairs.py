@@ -6,4 +6,6 @@ from shared.panel import read_record
 
 def main(job: Job) -> None:
     settings = Settings.from_config(job.settings)
-    job.write_json("pairs", {"cells": find_pairs(read_record(job), settings) if settings.pairs else []})
+    job.write_json(
+        "pairs", {"cells": find_pairs(read_record(job), settings) if settings.pairs else []}
+    )

@@ -6,4 +6,6 @@ from shared.panel import read_record
 
 def main(job: Job) -> None:
     settings = Settings.from_config(job.settings)
-    job.write_json("lags", {"cells": scan_lags(read_record(job), settings) if settings.lags else []})
+    job.write_json(
+        "lags", {"cells": scan_lags(read_record(job), settings) if settings.lags else []}
+    )

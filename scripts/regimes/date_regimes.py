@@ -19,6 +19,4 @@ def main(job: Job) -> None:
         regimes, hmm = dating.regimes, {"rule": own, "stress": dating.stress, "model": dating.model}
     regimes = panel.record(regimes).regimes
     job.write_csv("episodes", pd.DataFrame(episode_table(regimes, panel)))
-    job.write_json(
-        "regimes", {"rows": regimes, "hmm": hmm, "stamps": panel.stamps(slice(None))}
-    )
+    job.write_json("regimes", {"rows": regimes, "hmm": hmm, "stamps": panel.stamps(slice(None))})

@@ -11,7 +11,6 @@ from aotlib.errors import AnalysisWarning
 from aotlib.io import results
 from aotlib.io.provenance import Provenance
 
-
 RESULTS = Path("results")
 
 

@@ -22,4 +22,4 @@ def __dir__() -> list[str]:
     return list(import_module("aotlib.api").__all__)
 
 
-_SUBMODULES = {module.name for module in import_module("pkgutil").iter_modules(__path__)}
+_SUBMODULES = {module.name for module in import_module("pkgutil").iter_modules(__path__)}  # noqa: F405

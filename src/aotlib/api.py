@@ -26,6 +26,56 @@ from aotlib.markets.sessions import TradingHours, ladder_frame
 from aotlib.report.export import write_analysis
 from aotlib.systems.laboratory import laboratory_systems
 from aotlib.systems.linear import System, linear_system, simulate_var1
-from aotlib.systems.rivals import connectedness, correlation, granger, mantegna_distance, spanning_tree, transfer_entropy
+from aotlib.systems.rivals import (
+    connectedness,
+    correlation,
+    granger,
+    mantegna_distance,
+    spanning_tree,
+    transfer_entropy,
+)
 
-__all__ = ['Analysis', 'AnalysisWarning', 'DatingRule', 'InputError', 'System', 'TradingHours', 'analyse', 'cell_reversal_test', 'circulation_stats', 'connectedness', 'correlation', 'date_regimes', 'detectable_magnitude', 'episodes_from_labels', 'feature_panel', 'feature_test', 'granger', 'jackknife', 'laboratory_systems', 'ladder_channels', 'ladder_frame', 'lag_test', 'linear_system', 'mantegna_distance', 'modwt', 'moments', 'pair_test', 'read_prices', 'read_table', 'reversal_test', 'rolling_test', 'romano_wolf', 'shift_test', 'sigma_centred', 'sigma_crossfit', 'simulate_var1', 'spanning_tree', 'staleness_screens', 'standardise', 'transfer_entropy', 'winsorise', 'write_analysis']
+__all__ = [
+    "Analysis",
+    "AnalysisWarning",
+    "DatingRule",
+    "InputError",
+    "System",
+    "TradingHours",
+    "analyse",
+    "cell_reversal_test",
+    "circulation_stats",
+    "connectedness",
+    "correlation",
+    "date_regimes",
+    "detectable_magnitude",
+    "episodes_from_labels",
+    "feature_panel",
+    "feature_test",
+    "granger",
+    "jackknife",
+    "laboratory_systems",
+    "ladder_channels",
+    "ladder_frame",
+    "lag_test",
+    "linear_system",
+    "mantegna_distance",
+    "modwt",
+    "moments",
+    "pair_test",
+    "read_prices",
+    "read_table",
+    "reversal_test",
+    "rolling_test",
+    "romano_wolf",
+    "shift_test",
+    "sigma_centred",
+    "sigma_crossfit",
+    "simulate_var1",
+    "spanning_tree",
+    "staleness_screens",
+    "standardise",
+    "transfer_entropy",
+    "winsorise",
+    "write_analysis",
+]

@@ -3,10 +3,10 @@ from urllib.parse import urlsplit
 
 import pytest
 from curl_cffi import Curl, CurlOpt
-from sources.mock_publishers import serve
-from sources.sample_market import END, SOURCES, START, TICKERS, history, write
 
 from aotlib.markets.sources import DownloadSettings, fetch
+from sources.mock_publishers import serve
+from sources.sample_market import END, SOURCES, START, TICKERS, history, write
 
 
 @pytest.fixture(autouse=True)

@@ -5,6 +5,9 @@ import json
 from pathlib import Path
 
 import pytest
+
+from aotlib.errors import AnalysisWarning, InputError
+from aotlib.markets.sources import Source
 from sources.mock_publishers import Reply
 from sources.sample_market import (
     END,
@@ -17,9 +20,6 @@ from sources.sample_market import (
     read,
     write,
 )
-
-from aotlib.errors import AnalysisWarning, InputError
-from aotlib.markets.sources import Source
 
 
 def sidecar(path):

@@ -3,6 +3,9 @@
 import socket
 
 import pytest
+
+from aotlib.errors import InputError
+from aotlib.markets.sources import DownloadSettings, Source
 from sources.mock_publishers import Reply, json_reply
 from sources.sample_market import (
     END,
@@ -17,9 +20,6 @@ from sources.sample_market import (
     read,
     write,
 )
-
-from aotlib.errors import InputError
-from aotlib.markets.sources import DownloadSettings, Source
 
 every_publisher = pytest.mark.parametrize("source", ONE_PER_PUBLISHER, ids=lambda s: s.provider)
 both_clients = pytest.mark.parametrize("source", [NIKKEI, EURO], ids=lambda s: s.provider)

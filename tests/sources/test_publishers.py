@@ -6,6 +6,8 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+
+from aotlib.markets.sources.settings import mirrored
 from sources.mock_publishers import Reply
 from sources.sample_market import (
     END,
@@ -19,8 +21,6 @@ from sources.sample_market import (
     read,
     write,
 )
-
-from aotlib.markets.sources.settings import mirrored
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.name)

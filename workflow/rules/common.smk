@@ -1,4 +1,4 @@
-# What every rule shares: the checked config, and the way a script is run.
+# Shared by all stages: the checked config, and the way a script is run.
 import json
 import shutil
 
@@ -27,14 +27,18 @@ REGIMES = {"hmm": ["crisis", "calm"], "none": ["all"], "dates": list(CONFIG["reg
 SCALES = [f"D{level + 1}" for level in range(CONFIG["wavelet"]["scales"])] or ["raw"]
 TEX = next(filter(shutil.which, ["latexmk", "tectonic"]), None)
 
-PYTHON, RUNNER = sys.executable, str(ROOT / "scripts/run_job.py")
-RUN = "{PYTHON:q} {RUNNER:q} {params.script} {params.settings:q} {params.files:q} {log:q}"
-ENVIRONMENT = str(ROOT / "environment.yml")
+RUN = "{params.runner:q} {params.script} {params.settings:q} {params.files:q} {log:q}"
+ENVIRONMENT = str(ROOT.resolve() / "environment.yml")
 SMALL = {"mem_mb": 1000, "runtime": 5}
 LONG = {"mem_mb": 1000, "runtime": 30}
 
 PANEL = {"returns": "results/data/returns.csv", "layout": "results/data/returns.json"}
 RECORD = PANEL | {"regimes": "results/regimes/regimes.json"}
+
+
+# Snakemake does not track params that take `input`, so moving the project reruns nothing.
+def job_runner(wildcards, input):
+    return [sys.executable, str(ROOT / "scripts/run_job.py")]
 
 
 def job_files(wildcards, input, output):
@@ -56,7 +60,7 @@ def job(script, *keys, module=None):
         modules = [module.format(**wildcards)] if module else []
         return code_digest(ROOT / "scripts" / f"{script}.py", *modules)
 
-    return {"script": script, "settings": settings, "code": code, "files": job_files}
+    return dict(script=script, settings=settings, code=code, runner=job_runner, files=job_files)
 
 
 def closing_words():

@@ -1,5 +1,6 @@
 """Readings of the regime-by-scale table that the paper's application quotes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -31,7 +32,7 @@ def _differences(cells: Sequence[Cell]) -> list[dict[str, Any]]:
             "scale": cell["scale"],
             "estimator": field,
             "difference": _number(cell, field) - _number(calm[cell["scale"]], field),
-            "se": np.hypot(*(_number(own, f"{field}_se") for own in (cell, calm[cell["scale"]]))),
+            "se": math.hypot(*(_number(own, f"{field}_se") for own in (cell, calm[cell["scale"]]))),
         }
         for cell in cells
         if cell["regime"] == CRISIS and calm

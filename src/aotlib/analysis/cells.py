@@ -75,7 +75,7 @@ def estimate_cell(
     record: Record, regime: str, scale: Filter, episodes: Sequence[Array], settings: Settings
 ) -> Cell:
     """`episodes` are the regime's rows at this scale."""
-    cell = {"regime": regime, "scale": scale.name} | paper_estimates(episodes, settings)
+    cell: Cell = {"regime": regime, "scale": scale.name} | paper_estimates(episodes, settings)
     for field in ("net_flows", "net_flows_se", "net_flows_margin"):
         cell[field] = dict(zip(record.names, cell[field].tolist(), strict=True))
     centred = centred_magnitude(record, regime, scale)

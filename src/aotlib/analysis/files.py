@@ -75,5 +75,7 @@ def read_periods(path: Path) -> dict[str, list[tuple[Any, Any]]]:
     periods: dict[str, list[tuple[Any, Any]]] = {}
     for regime, start, end in found:
         numbered = start.isdecimal() and end.isdecimal()
-        periods.setdefault(regime, []).append((int(start), int(end) + 1) if numbered else (start, end))
+        periods.setdefault(regime, []).append(
+            (int(start), int(end) + 1) if numbered else (start, end)
+        )
     return periods

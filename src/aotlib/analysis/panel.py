@@ -169,7 +169,7 @@ def prepare(
     begins = np.concatenate([np.r_[True, _steps(table.index) > limit] for table in tables])
     values = _transformed(np.vstack(arrays) if arrays[1:] else arrays[0], transform, names, index)
     missing = np.isnan(values)
-    spans = _usable_spans(~missing.any(axis=1), begins, transform != "none")
+    spans = _usable_spans(missing.sum(axis=1) == 0, begins, transform != "none")
     worst = int(missing.sum(axis=0).argmax())
     blame = f" Series {names[worst]!r} lacks the most values ({missing[:, worst].sum()})."
     blame = blame if missing.any() else ""

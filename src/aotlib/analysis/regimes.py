@@ -52,7 +52,9 @@ def _spans(masks: Mapping[str, Array], panel: Panel) -> dict[str, list[Span]]:
                 f"run from {first} to {last}. Correct it, or leave it out."
             )
         if lost := int(mask.sum()) - sum(b - a for a, b in regimes[name]):
-            warn(f"{lost} rows of regime {name!r} were lost in spells under {SHORTEST_STRETCH} rows.")
+            warn(
+                f"{lost} rows of regime {name!r} were lost in spells under {SHORTEST_STRETCH} rows."
+            )
     return regimes
 
 
@@ -86,7 +88,8 @@ def regimes_from_labels(panel: Panel, most: int = 50) -> dict[str, list[Span]]:
 def episode_table(regimes: Regimes, panel: Panel) -> list[dict[str, Any]]:
     """One row an episode; `start` and `end` are both inside it."""
     spans = [(name, *span) for name, own in regimes.items() for span in own]
-    starts, ends = (panel.stamps([span[k] - k + 1 for span in spans]) for k in (1, 2))
+    starts = panel.stamps([start for _, start, _ in spans])
+    ends = panel.stamps([stop - 1 for _, _, stop in spans])
     return [
         {"regime": name, "start": first, "end": last, "days": stop - start}
         for (name, start, stop), first, last in zip(spans, starts, ends, strict=True)

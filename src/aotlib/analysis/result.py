@@ -71,7 +71,11 @@ def flow_table(cells: Sequence[Cell]) -> pd.DataFrame:
 
 def net_flow_table(cells: Sequence[Cell]) -> pd.DataFrame:
     def rows(cell: Cell) -> list[Cell]:
-        fields = {"net_flow": "net_flows", "se": "net_flows_se", "p_adjusted": "net_flows_p_adjusted"}
+        fields = {
+            "net_flow": "net_flows",
+            "se": "net_flows_se",
+            "p_adjusted": "net_flows_p_adjusted",
+        }
         return [
             {"series": name} | {to: cell[at][name] for to, at in fields.items() if at in cell}
             for name in cell["net_flows"]

@@ -51,5 +51,6 @@ def sensitivity_table(
         add(f"stress factor {name}", settings, rule and replace(rule, stress_factor=name))
     for name in LENGTHS:
         for length in (max(rows[0][name] // 2, 2), 2 * rows[0][name]):
-            add(f"{name} {length}", replace(settings, **{name: length}))
+            change: Cell = {name: length}
+            add(f"{name} {length}", replace(settings, **change))
     return pd.DataFrame(rows).reindex(columns=COLUMNS)

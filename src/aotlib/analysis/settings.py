@@ -55,7 +55,9 @@ class Settings:
     @classmethod
     def from_config(cls, config: Mapping[str, Any]) -> "Settings":
         """From whichever sections of the workflow's config are present."""
-        sections = (config.get(name, {}) for name in ("wavelet", "estimation", "test", "extensions"))
+        sections = (
+            config.get(name, {}) for name in ("wavelet", "estimation", "test", "extensions")
+        )
         values = {key: value for section in sections for key, value in section.items()}
         return cls(seed=config.get("seed", 0), **values)
 

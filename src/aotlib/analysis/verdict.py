@@ -54,7 +54,7 @@ def _power(cell: Cell) -> str:
 
 def _pairs(cell: Cell, alpha: float) -> str:
     found = [f"{p['sender']} -> {p['receiver']}" for p in cell["pairs"] if p["p_adjusted"] <= alpha]
-    examples = f": {', '.join(found[:4])}{', ...' if found[4:] else ''}" if found else ""
+    examples = f": {', '.join(found[:4])}{' and more' if found[4:] else ''}" if found else ""
     return f"Pairs{_in(cell)}: {len(found)} of {len(cell['pairs'])} flows survive{examples}."
 
 

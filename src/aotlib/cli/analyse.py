@@ -72,12 +72,16 @@ def analyse(
         "missing": missing or None,
     }
     # A name with a comma in it can be chosen by repeating the flag.
-    chosen = [name.strip() for name in columns[0].split(",")] if columns and not columns[1:] else columns
+    chosen = (
+        [name.strip() for name in columns[0].split(",")] if columns and not columns[1:] else columns
+    )
     with progress() as step:
         step("Reading")
         with collected_warnings() as warnings:
             labels = [*([trial] if trial else []), *by_label]
-            data, still_prices = load(files, chosen or None, labels, prices and not differences, reading)
+            data, still_prices = load(
+                files, chosen or None, labels, prices and not differences, reading
+            )
         result = run.analyse(
             data,
             prices=still_prices or (prices and differences),
@@ -99,7 +103,8 @@ def analyse(
             progress=step,
         )
         document = result.document | {"warnings": warnings + result.warnings}
-        document["settings"] |= {"transform": "log_returns"} if prices else {}
+        if prices:
+            result.document["settings"]["transform"] = "log_returns"
         result = Analysis.from_document(document)
         step("Writing")
         report = write_analysis(result, out) if out else None

@@ -63,7 +63,7 @@ def transition(S: Array, C: Array) -> tuple[Array, Array]:
 
 
 def weights(S: Array, C: Array) -> tuple[Array, Array] | None:
-    """The inverse innovation covariance W and V = S^-1, or None where the magnitude is undefined."""
+    """The inverse innovation covariance W and V = S^-1, or None if either does not exist."""
     scale = np.sqrt(np.diag(S))
     V = inverse_if_definite(S, scale)
     if V is None:

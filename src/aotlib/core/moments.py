@@ -24,9 +24,7 @@ def moments(episodes: Any, lag: int = 1) -> Moments:
     """Pooled moments of episodes taken as given: the caller centres and scales them."""
     arrays, labels = as_episodes(episodes)
     C = lagged_covariance(arrays, whole_number("lag", lag, 1))
-    return Moments(
-        labelled(covariance(arrays), labels), labelled(C, labels), sum(map(len, arrays))
-    )
+    return Moments(labelled(covariance(arrays), labels), labelled(C, labels), sum(map(len, arrays)))
 
 
 def covariance(episodes: Sequence[Array]) -> Array:

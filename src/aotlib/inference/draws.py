@@ -75,7 +75,7 @@ def distinct(patterns: Array) -> tuple[Array, Array]:
 
 def reverse_blocks(record: Record, blocks: Sequence[Span], pattern: Array) -> Record:
     values = record.values.copy()
-    for k in np.flatnonzero(pattern):
+    for k in np.flatnonzero(pattern).tolist():
         start, stop = blocks[k]
         values[start:stop] = record.values[start:stop][::-1]
     return replace(record, values=values)

@@ -102,7 +102,7 @@ class FastCell(Cell):
 
 
 class PlainCell(Cell):
-    """Reverse, filter, cut, map, scale and estimate, once a pattern: the fallback and the oracle."""
+    """Reverse, filter, cut, map, scale and estimate, once a pattern: fallback and oracle."""
 
     def __init__(
         self,

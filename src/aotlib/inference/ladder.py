@@ -65,7 +65,9 @@ def climb(
     ]
     # Of bases that tie, argmin names the lowest rung.
     best = int(cross.argmin())
-    return FeatureTest(names[best], float(cross[best]), float(own.min()), float(whole.min()), ladder)
+    return FeatureTest(
+        names[best], float(cross[best]), float(own.min()), float(whole.min()), ladder
+    )
 
 
 def feature_test(

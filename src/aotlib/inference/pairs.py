@@ -77,7 +77,9 @@ def adjust_pairs(record: Record, regime: str, scale: Filter, draws: Draws) -> Pa
         {"series": name, "net_flow": float(flow), "p_adjusted": float(p)}
         for name, flow, p in zip(names, net_flows(Q), steps[1].adjusted(), strict=True)
     ]
-    return PairTest(directed_flows(Q, names, p_adjusted=steps[0].adjusted()), net, draws.block_length)
+    return PairTest(
+        directed_flows(Q, names, p_adjusted=steps[0].adjusted()), net, draws.block_length
+    )
 
 
 def pair_test(

@@ -47,7 +47,7 @@ def shift_test(receiver: Any, sender: Any, controls: Any = None, guard: int = 30
     T = len(parts[0])
     if any(len(part) != T for part in parts) or parts[0].shape[1] + parts[1].shape[1] != 2:
         raise InputError("receiver and sender must be single series, as long as the controls.")
-    if T < 2 * whole_number("guard", guard, 1) + 1:
+    if 2 * whole_number("guard", guard, 1) + 1 > T:
         raise InputError(
             f"Too few rows: {T} rows leave no shifts beyond a guard of {guard}. Lower the guard."
         )

@@ -44,7 +44,10 @@ def _adjust(values: Array, reference: Array) -> Array:
 
 def romano_wolf(observed: Iterable[float], null: Any) -> Array:
     """Adjusted p-values for m statistics, each standardised by its own row of the m-by-R draws."""
-    first, draws = np.atleast_1d(np.asarray(observed, float)), np.atleast_2d(np.asarray(null, float))
+    first, draws = (
+        np.atleast_1d(np.asarray(observed, float)),
+        np.atleast_2d(np.asarray(null, float)),
+    )
     if first.ndim != 1 or draws.ndim != 2 or len(draws) != len(first) or draws.size == 0:
         raise InputError(
             f"null needs one row of draws for each of the {first.size} statistics, "

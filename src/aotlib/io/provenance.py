@@ -13,7 +13,10 @@ SIMULATED_SYSTEMS = "simulated systems"
 
 def notice(data_source: str, quick: bool = False) -> str:
     """What every page, table and figure must say about its numbers; empty if nothing."""
-    simulated = "Simulated data, not real prices. " * (data_source == SIMULATED_MARKET)
+    simulated = {
+        SIMULATED_MARKET: "Simulated data, not real prices. ",
+        SIMULATED_SYSTEMS: "Simulated systems with known answers. ",
+    }.get(data_source, "")
     return f"{simulated}{'Quick run with few replications.' * quick}".strip()
 
 

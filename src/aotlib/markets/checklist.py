@@ -49,7 +49,8 @@ def _timing(delayed: pd.DataFrame) -> Answer:
     largest, limit = delayed["t"].abs().max(), NormalDist().inv_cdf(1 - 0.025 / len(delayed))
     return largest < limit, (
         f"The largest absolute t of {len(delayed)} delayed channels is {largest:.2f}; "
-        f"Bonferroni's 5% limit is {limit:.2f}."
+        f"Bonferroni's 5% limit is {limit:.2f}. The smallest shift-test p, which does not allow "
+        f"for changing volatility, is {delayed['p_shift'].min():.3f}."
     )
 
 

@@ -14,7 +14,9 @@ HOLIDAY = pd.Timedelta(days=14)
 LONG_HALT = 30
 
 
-def read_price_files(files: Mapping[str, Path], **options: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+def read_price_files(
+    files: Mapping[str, Path], **options: Any
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Closes and opens, a column a series. A price that is not positive counts as missing."""
     prices = {}
     for name, path in files.items():
@@ -43,7 +45,9 @@ def _window(closes: pd.DataFrame, start: Any, end: Any) -> tuple[pd.Timestamp, p
     start = firsts.min() if start is None else pd.Timestamp(start)
     end = lasts.max() if end is None else pd.Timestamp(end)
     if firsts.max() > start + HOLIDAY:
-        warn(f"Series {firsts.idxmax()!r} begins on {firsts.max():%Y-%m-%d}, so the panel does too.")
+        warn(
+            f"Series {firsts.idxmax()!r} begins on {firsts.max():%Y-%m-%d}, so the panel does too."
+        )
     if lasts.min() < end - HOLIDAY:
         warn(f"Series {lasts.idxmin()!r} ends on {lasts.min():%Y-%m-%d}, so the panel does too.")
         end = lasts.min()

@@ -13,7 +13,7 @@ def staleness_screens(
     open_eq_close: float = 0.2,
     open_eq_previous_close: float = 0.5,
 ) -> pd.DataFrame:
-    """One row for each series and year with opening prices. Both shares must be below their limit."""
+    """One row for each series and year with opens. Both shares must be below their limit."""
     rows = []
     for name in closes:
         close = closes[name].dropna()

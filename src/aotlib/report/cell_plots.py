@@ -34,7 +34,9 @@ def net_flows(axes: Axes, cell: Cell) -> None:
     if len(names) > MOST_BARS:
         axes.set_title(f"The {MOST_BARS // 2} strongest on each side, of {len(names)}")
         names = names[: MOST_BARS // 2] + names[-MOST_BARS // 2 :]
-    flows, margins = (numbers([cell[k][n] for n in names]) for k in ("net_flows", "net_flows_margin"))
+    flows, margins = (
+        numbers([cell[k][n] for n in names]) for k in ("net_flows", "net_flows_margin")
+    )
     rows = np.arange(len(names))
     axes.barh(rows, flows, 0.7, color=np.where(flows < 0, VERMILION, BLUE).tolist())
     axes.errorbar(flows, rows, xerr=margins, fmt="none", color="black", linewidth=0.7)
@@ -69,8 +71,10 @@ def network(axes: Axes, cell: Cell, alpha: float, size: float = 8) -> None:
         flows = directed_flows(numbers(cell["Q"]), list(cell["net_flows"]))[: MOST_ARROWS // 2]
         title = f"The {len(flows)} largest flows, not tested one by one"
     names, linked = senders_first(cell), {f[end] for f in flows for end in ("sender", "receiver")}
-    names = [name for name in names if name in linked or len(names) <= 30]
-    angles = np.pi / 2 + 2 * np.pi * (np.arange(len(names)) + 0.5) / max(len(names), 1)
+    names = [name for name in names if name in linked]
+    # Senders start on the left and receivers end on the right, above and below by turns.
+    rank = np.arange(len(names))
+    angles = np.pi - (-1) ** rank * np.pi * (rank + 0.5) / max(len(names), 1)
     place = {name: (np.cos(a), np.sin(a)) for name, a in zip(names, angles, strict=True)}
     for flow in reversed(flows):
         weight = flow["q"] / (flows[0]["q"] or 1)
@@ -80,10 +84,13 @@ def network(axes: Axes, cell: Cell, alpha: float, size: float = 8) -> None:
     for name, angle in zip(names, np.degrees(angles), strict=True):
         x, y = place[name]
         axes.plot(x, y, "o", color=VERMILION if cell["net_flows"][name] < 0 else BLUE, ms=6)
-        tilt = 0 if len(names) <= 12 else angle + 180 * (x < 0)
-        text = {"ha": "right" if x < 0 else "left", "va": "center", "rotation_mode": "anchor"}
-        axes.text(1.08 * x, 1.08 * y, label(name, 16), rotation=tilt, size=size, **text)
-    axes.set(xlim=(-1.6, 1.6), ylim=(-1.6, 1.6), aspect="equal")
+        text: dict[str, Any] = {"ha": "right" if x < 0 else "left", "va": "center", "size": size}
+        if len(names) > 14:
+            text |= {"rotation": angle + 180 * (x < 0), "rotation_mode": "anchor"}
+        elif abs(y) > 0.7:
+            text["va"] = "bottom" if y > 0 else "top"
+        axes.text(1.1 * x, 1.1 * y, label(name, 16), **text)
+    axes.set(xlim=(-1.75, 1.75), ylim=(-1.55, 1.55), aspect="equal")
     axes.set_title(title, loc="center")
     axes.set_axis_off()
 
@@ -106,9 +113,13 @@ def by_scale(axes: Axes, cells: Sequence[Cell], field: str, margins: Sequence[fl
 
 def lags(axes: Axes, cell: Cell, alpha: float) -> None:
     lag, norm, p, null = (
-        numbers([row[key] for row in cell["lags"]]) for key in ("lag", "q_norm", "p_adjusted", "null_95")
+        numbers([row[key] for row in cell["lags"]])
+        for key in ("lag", "q_norm", "p_adjusted", "null_95")
     )
-    for chosen, colour, text in ((p <= alpha, VERMILION, "survives"), (p > alpha, PALE, "does not")):
+    for chosen, colour, text in (
+        (p <= alpha, VERMILION, "survives"),
+        (p > alpha, PALE, "does not"),
+    ):
         if chosen.any():
             axes.bar(lag[chosen], norm[chosen], 0.7, color=colour, label=text)
     axes.hlines(null, lag - 0.45, lag + 0.45, "black", linewidth=0.9, label="95% of reversals")

@@ -4,9 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
 
 from aotlib.report.latex import escape
 from aotlib.report.lookup import Results
+from aotlib.report.validation import validation_rows
+
+UNEXPLAINED = "No explanation has been checked for this run's data and settings."
 
 
 def _number(value: Any, spec: str = ".2f") -> str:
@@ -26,6 +30,17 @@ def _listed(items: Any) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def _escaped(value: Any) -> Markup:
+    return value if isinstance(value, Markup) else Markup(escape(value))
+
+
+def _groupby_note(rows: Any) -> list[tuple[str, list[dict[str, Any]]]]:
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for row in rows:
+        groups.setdefault(row["note"] or UNEXPLAINED, []).append(row)
+    return list(groups.items())
+
+
 def render(template: Path, results: Results, notice: str) -> str:
     """A .tex.j2 template writes << value >> and <% block %>, and has every value escaped."""
     options: dict[str, Any] = {}
@@ -37,7 +52,9 @@ def render(template: Path, results: Results, notice: str) -> str:
             "block_end_string": "%>",
             "comment_start_string": "<#",
             "comment_end_string": "#>",
-            "finalize": escape,
+            "finalize": _escaped,
+            # Only this makes Jinja mark a macro's output, which must not be escaped twice.
+            "autoescape": True,
         }
     environment = Environment(
         undefined=StrictUndefined,
@@ -47,5 +64,7 @@ def render(template: Path, results: Results, notice: str) -> str:
         **options,
     )
     environment.filters |= {"number": _number, "with_error": _with_error, "listed": _listed}
+    environment.filters["groupby_note"] = _groupby_note
+    environment.globals["validation_rows"] = lambda: validation_rows(results)
     source = template.read_text(encoding="utf-8")
     return environment.from_string(source).render(results=results, notice=notice)

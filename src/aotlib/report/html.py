@@ -41,7 +41,9 @@ def _plots(document: Mapping[str, Any], lead: dict[str, Any]) -> dict[str, Figur
     cell_plots.network(axes, lead, alpha)
     if len(cells) > 1:
         plots["scales"], axes = panels(2.5)
-        high, centre = (numbers([c[k] for c in cells]) for k in ("sigma_centred_high", "sigma_centred"))
+        high, centre = (
+            numbers([c[k] for c in cells]) for k in ("sigma_centred_high", "sigma_centred")
+        )
         cell_plots.by_scale(axes, cells, "sigma_centred", (high - centre).tolist())
     if "lags" in lead:
         plots["lags"], axes = panels(2.3)

@@ -27,7 +27,9 @@ def _character(character: str) -> str:
     code = ord(character)
     accented = code < 0x180 and unicodedata.normalize("NFD", character) != character
     # pdfLaTeX stops at a letter that its fonts lack, so others are spelt by their code.
-    return character if 32 < code < 127 or accented or character in "ßæÆøØłŁı" else f"(U+{code:04X})"
+    return (
+        character if 32 < code < 127 or accented or character in "ßæÆøØłŁı" else f"(U+{code:04X})"
+    )
 
 
 def escape(text: object) -> str:

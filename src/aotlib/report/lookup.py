@@ -83,4 +83,6 @@ class Results:
         try:
             return Reading(entry.printed(value), value, details)
         except (TypeError, ValueError):
-            raise InputError(f"{where} is {value!r}, which {entry.format!r} cannot print.") from None
+            raise InputError(
+                f"{where} is {value!r}, which {entry.format!r} cannot print."
+            ) from None

@@ -64,7 +64,8 @@ def _conclusion(ours: Reading, paper: Published, readings: Mapping[str, Reading]
     low, high = bound(paper["low"], -math.inf), bound(paper["high"], math.inf)
     if low is None or high is None:
         return None, "what it is compared with was skipped"
-    return low <= ours.value <= high, paper["conclusion"]
+    holds = low <= ours.value <= high
+    return holds, paper["conclusion"] if holds else f"fails: {paper['conclusion']}"
 
 
 def scorecard(
@@ -73,7 +74,7 @@ def scorecard(
     published: Mapping[str, Published],
     data_objection: str | None,
 ) -> pd.DataFrame:
-    """One row for each entry that the paper has. `data_objection` says why data are not compared."""
+    """One row for each published entry. `data_objection` says why data are not compared."""
     readings = {name: results.read(name, own) for name, own in entries.items() if name in published}
     rows = []
     for name, ours in readings.items():
@@ -84,7 +85,9 @@ def scorecard(
         elif kind == "input":
             judgement = None, "a setting or a calibrated value"
         elif kind == "data":
-            judgement = (None, data_objection) if data_objection else _conclusion(ours, paper, readings)
+            judgement = (
+                (None, data_objection) if data_objection else _conclusion(ours, paper, readings)
+            )
         elif kind == "order":
             judgement = abs(ours.value) < ROUNDING_ERROR, f"rounding error of {ours.value:.0e}"
         else:

@@ -49,7 +49,9 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(height: float, *grid: int, width: float = TEXT_WIDTH, **options: Any) -> tuple[Figure, Any]:
+def panels(
+    height: float, *grid: int, width: float = TEXT_WIDTH, **options: Any
+) -> tuple[Figure, Any]:
     figure = Figure(figsize=(width, height))
     return figure, figure.subplots(*grid, **options)
 

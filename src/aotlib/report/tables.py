@@ -36,7 +36,9 @@ def grid(results: Results) -> Table:
         ]
         for k, cell in enumerate(results[file]["cells"])
     }
-    return Table("$n$, $T$", {"load": "$n^2/T$", "plugin": "plug-in", "crossfit": "cross-fit"}, rows)
+    return Table(
+        "$n$, $T$", {"load": "$n^2/T$", "plugin": "plug-in", "crossfit": "cross-fit"}, rows
+    )
 
 
 def scoreboard(results: Results) -> Table:

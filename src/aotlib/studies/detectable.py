@@ -49,4 +49,6 @@ class Detectable(Study):
 
     def summarise(self, runs: Runs) -> dict[str, Any]:
         cases = zip(CASES, runs["claim"].mean(axis=0), runs["p"].T, strict=True)
-        return {"cases": [case | {"claim": claim, "power": rejections(p)} for case, claim, p in cases]}
+        return {
+            "cases": [case | {"claim": claim, "power": rejections(p)} for case, claim, p in cases]
+        }

@@ -34,14 +34,16 @@ class Grid(Study):
         cells: list[dict[str, Any]] = []
         for n, T in self.sizes:
             plugin, crossfit = runs[f"{n}x{T}"].T
-            cells.append({
-                "series": n,
-                "rows": T,
-                "load": n * n / T,
-                "plugin": mean(plugin),
-                "crossfit": mean(crossfit),
-                "ratio": mean(plugin * T / n**2),
-            })
+            cells.append(
+                {
+                    "series": n,
+                    "rows": T,
+                    "load": n * n / T,
+                    "plugin": mean(plugin),
+                    "crossfit": mean(crossfit),
+                    "ratio": mean(plugin * T / n**2),
+                }
+            )
         ratios = sorted((cell["ratio"] for cell in cells), key=lambda r: r["value"])
         worst = max(cells, key=lambda cell: cell["load"])
         return {"cells": cells, "worst": worst, "ratio_min": ratios[0], "ratio_max": ratios[-1]}

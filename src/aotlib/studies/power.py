@@ -26,4 +26,9 @@ class Power(Study):
             {"sigma": system.sigma, "power": rejections(p)}
             for system, p in zip(self.systems, runs["p"].T, strict=True)
         ]
-        return {"curve": curve, "zero": curve[0], "middle": curve[len(curve) // 2], "top": curve[-1]}
+        return {
+            "curve": curve,
+            "zero": curve[0],
+            "middle": curve[len(curve) // 2],
+            "top": curve[-1],
+        }

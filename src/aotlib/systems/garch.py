@@ -30,7 +30,11 @@ class Garch(Result):
         """Series of unit variance that share their parameters."""
         one = np.ones(len(correlation))
         return cls(
-            (1 - alpha - beta) * one, alpha * one, beta * one, correlation, dof * one if dof else None
+            (1 - alpha - beta) * one,
+            alpha * one,
+            beta * one,
+            correlation,
+            dof * one if dof else None,
         )
 
     @cached_property
@@ -67,7 +71,9 @@ def fit_garch(returns: Array, traded: Array) -> Garch:
     parameters, scores = [], np.zeros_like(returns)
     for i, (series, days) in enumerate(zip(returns.T, traded.T, strict=True)):
         x = (series[days] - series[days].mean()) / series[days].std()
-        fit = arch_model(x, mean="Zero", dist="t", rescale=False).fit(disp="off", show_warning=False)
+        fit = arch_model(x, mean="zero", dist="t", rescale=False).fit(
+            disp="off", show_warning=False
+        )
         if fit.convergence_flag:
             warn(f"The GARCH fit of series {i + 1} did not converge; its last step is used.")
         parameters.append(fit.params[["omega", "alpha[1]", "beta[1]", "nu"]].to_numpy())

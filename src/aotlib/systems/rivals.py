@@ -120,7 +120,7 @@ class Connectedness(Result):
 
     def __repr__(self) -> str:
         return (
-            f"Connectedness: {self.total:.1f}% in total, largest net {np.abs(self.net).max():.1f}%\n"
+            f"Connectedness: {self.total:.1f}% in all, largest net {np.abs(self.net).max():.1f}%\n"
             "A positive net share marks a transmitter, the opposite of a net flow's sign."
         )
 

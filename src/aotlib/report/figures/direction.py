@@ -12,7 +12,9 @@ def draw(results: Results) -> Figure:
     figure, axes = panels(5, 2, 2, width=6, height_ratios=[1.7, 1])
     for column, name in enumerate(("reversible", "circulating")):
         own, (top, bottom) = results["simulations/direction.json"][name], axes[:, column]
-        fine, coarse = (np.stack(np.meshgrid(*[np.linspace(-2.6, 2.6, k)] * 2), -1) for k in (90, 11))
+        fine, coarse = (
+            np.stack(np.meshgrid(*[np.linspace(-2.6, 2.6, k)] * 2), -1) for k in (90, 11)
+        )
         density = np.exp(-((fine @ np.linalg.inv(own["S"])) * fine).sum(-1) / 2)
         top.contourf(*fine.T, density.T, np.linspace(0.04, 1, 7), cmap="Blues", alpha=0.6)
         step = coarse @ numbers(own["Phi"]).T - coarse

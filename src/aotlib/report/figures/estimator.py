@@ -23,7 +23,7 @@ def draw(results: Results) -> Figure:
     bias.plot(line, line, "--", color=GREY, linewidth=0.8, label="$n^2/T$")
     bias.plot(load, [c["plugin"]["value"] for c in cells], "o", color=VERMILION, label="plug-in")
     crossfit = [cell["crossfit"]["value"] for cell in cells]
-    bias.plot(load, crossfit, "s", color=BLUE, mfc="white", label="cross-fit")
+    bias.plot(load, crossfit, "s", color=BLUE, mfc="none", label="cross-fit")
     bias.set(xscale="log", xlabel="$n^2/T$", ylabel=f"mean estimate ({NATS})")
     bias.set_title("(a) Bias at zero truth")
     bias.legend()

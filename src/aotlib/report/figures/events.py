@@ -14,7 +14,9 @@ def draw(results: Results) -> Figure:
         show_skipped(axes, study["skipped"], 70)
         return figure
     days = study["offsets"]
-    axes.fill_between(days, *study["band"], color=PALE, alpha=0.6, lw=0, label="95% of shifted dates")
+    axes.fill_between(
+        days, *study["band"], color=PALE, alpha=0.6, lw=0, label="95% of shifted dates"
+    )
     axes.plot(days, study["path"], color=VERMILION, label=f"mean of {study['events']} entries")
     axes.axvline(0, color=GREY, linestyle=":", linewidth=0.9)
     axes.axhline(0, color=GREY, linewidth=0.6)

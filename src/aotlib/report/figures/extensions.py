@@ -12,8 +12,9 @@ def draw(results: Results) -> Figure:
     document = results["analysis.json"]
     cell, alpha = leading_cell(document["cells"]), document["settings"]["alpha"]
     name = f"{label(cell['regime'])} {cell['scale']}"
-    figure = Figure(figsize=(TEXT_WIDTH, 6.6))
-    upper, lower = figure.subfigures(2, height_ratios=[1.05, 1])
+    figure = Figure(figsize=(TEXT_WIDTH, 6.2))
+    grid = figure.add_gridspec(2, height_ratios=[1.3, 1])
+    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     (top, bottom), (lags, pairs) = upper.subplots(2, sharex=True), lower.subplots(1, 2)
     if document["rolling"]:
         time_plots.rolling(top, bottom, document)

@@ -20,7 +20,7 @@ def draw(results: Results) -> Figure:
         sums.plot(list(map(int, ratios)), list(ratios.values()), look, color=colour, label=name)
     sums.axhline(1, color=GREY, linewidth=0.6)
     sums.set(xlabel="periods summed", ylabel="magnitude per period, relative")
-    sums.set(title="(b) Aggregation", xticks=[1, 2, 5, 10])
+    sums.set(title="(b) Aggregation", xticks=[1, 2, 5, 10], ylim=(-0.05, 1.5))
 
     pair = found["aliasing"]
     t, (slow, fast) = numbers(pair["times"]), numbers(pair["paths"])

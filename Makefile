@@ -1,0 +1,50 @@
+# `make` sets up .venv and runs the whole workflow. DATA=... and CORES=... are passed on.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))' 2>/dev/null \
+	&& echo $$p && break; done)
+CORES ?= all
+RUN = .venv/bin/python -m
+SNAKEMAKE = $(RUN) snakemake --cores $(CORES) $(if $(DATA),--config "data=$(DATA)")
+
+.PHONY: all quick setup test lint docs lock clean
+
+all: setup
+	$(SNAKEMAKE)
+
+quick: setup
+	$(SNAKEMAKE) --configfile workflow/resources/quick.yaml
+
+setup: .venv/installed
+
+.venv/installed: requirements.lock pyproject.toml
+	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed. Install one, or set PYTHON."; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(RUN) pip install --quiet --no-deps --requirement requirements.lock
+	$(RUN) pip install --quiet --no-deps --editable .
+	touch $@
+
+test: setup
+	$(RUN) pytest -q --numprocesses 2 --dist loadfile
+
+lint: setup
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) snakemake --lint
+
+# The generated pages of docs/. Give DATA the real prices; the rule graph needs Graphviz.
+docs: all
+	cp results/replication.md results/validation.md docs/
+	cp figures/application.png docs/
+	.venv/bin/python workflow/config_page.py > docs/config.md
+	$(SNAKEMAKE) --rulegraph | dot -Grankdir=LR -Gdpi=70 -Tpng -o docs/rulegraph.png
+
+lock:
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate --no-header \
+		pyproject.toml --output-file requirements.lock
+
+# Downloads are kept.
+clean:
+	find results figures -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -r {} +
+	rm -rf logs .snakemake manuscript/tables manuscript/macros.tex manuscript/findings.tex \
+		manuscript/manuscript.pdf

@@ -1,0 +1,26 @@
+# Few replications, for a first look and for the tests: make quick, or
+# snakemake --cores 2 --configfile workflow/resources/quick.yaml
+quick: true
+chunks: 1
+test: {draws: 499}
+stability: {posterior_paths: 20, stress_factors: [mean_absolute]}
+studies:
+  placebo: {replications: 4}
+  calibration: {replications: 10}
+  scoreboard: {replications: 10}
+  grid: {replications: 10}
+  coverage: {replications: 10}
+  bootstrap: {replications: 4}
+  power: {replications: 10}
+  size: {replications: 10}
+  worked: {replications: 10}
+  listing: {replications: 10}
+  direction: {replications: 10}
+  aggregation: {replications: 10}
+  centred: {replications: 3}
+  wide: {replications: 2}
+  pairs: {replications: 10}
+  lags: {replications: 10}
+  features: {replications: 10}
+  rolling: {replications: 5}
+  detectable: {replications: 10}
