@@ -35,5 +35,9 @@ rule all:
         rules.manuscript.input,
 
 
+onstart:
+    claim_folder()
+
+
 onsuccess:
     closing_words()

@@ -9,6 +9,7 @@ from aotlib.markets.catalogue import read_catalogue
 from aotlib.report.entries import read_macro_table
 from data_files import SIMULATED_FOLDER, data_files, data_kind
 from dependencies import code_digest
+from folder_lock import claim_folder
 from settings import checked, selected
 
 try:

@@ -1,6 +1,5 @@
 """From the files named on a command line to what `analyse` takes."""
 
-import csv
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -57,25 +56,3 @@ def load(
                 "as trials, so they need the same series; choose those with --columns."
             )
     return tables, prices
-
-
-def read_periods(path: Path) -> dict[str, list[tuple[Any, Any]]]:
-    """A CSV with the columns regime, start and end, both ends included, as in episodes.csv."""
-    try:
-        lines = path.read_text(encoding="utf-8-sig").splitlines()
-        rows = list(csv.reader(lines, delimiter=max(",;\t", key=lines[0].count)))
-        header = [name.strip().lower() for name in rows[0]]
-        places = [header.index(name) for name in ("regime", "start", "end")]
-        found = [[row[k].strip() for k in places] for row in rows[1:] if any(map(str.strip, row))]
-    except (OSError, ValueError, IndexError, csv.Error):
-        raise InputError(
-            f"Cannot read regimes from {path}. It must be a UTF-8 CSV with the columns regime, "
-            "start and end filled in on every row."
-        ) from None
-    periods: dict[str, list[tuple[Any, Any]]] = {}
-    for regime, start, end in found:
-        numbered = start.isdecimal() and end.isdecimal()
-        periods.setdefault(regime, []).append(
-            (int(start), int(end) + 1) if numbered else (start, end)
-        )
-    return periods

@@ -1,8 +1,10 @@
 """From a user's tables to one panel of unbroken stretches."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from aotlib.core.types import Array, Regimes, Span
 from aotlib.errors import InputError, warn
 
 SHORTEST_STRETCH = 4
+DATE_LIKE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
 DAY = np.timedelta64(1, "D")
 
 
@@ -52,6 +55,8 @@ def _column(table: pd.DataFrame, name: Any) -> Any:
 
 
 def _as_table(data: Any) -> pd.DataFrame:
+    if isinstance(data, str | PathLike):
+        raise InputError(f"analyse takes a table. Pass aotlib.read_table({str(data)!r}).")
     if isinstance(data, pd.Series):
         data = data.to_frame()
     if not isinstance(data, pd.DataFrame):
@@ -64,6 +69,15 @@ def _as_table(data: Any) -> pd.DataFrame:
         return data.set_index(dated[0])
     if data.index.inferred_type == "date":
         return data.set_axis(pd.DatetimeIndex(data.index))
+    if data.index.inferred_type == "string" and len(data) and DATE_LIKE.match(data.index[0]):
+        # Left as text, dates that run newest first would turn every flow around.
+        try:
+            return data.set_axis(pd.to_datetime(data.index, format="ISO8601"))
+        except ValueError:
+            raise InputError(
+                f"The index holds dates as text, such as {data.index[0]!r}. Convert them with "
+                "pandas.to_datetime, or read the file with aotlib.read_table."
+            ) from None
     return data
 
 
@@ -101,7 +115,7 @@ def _in_time_order(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _steps(index: pd.Index) -> Array:
-    return np.diff(index.values)
+    return np.diff((index.tz_convert(None) if getattr(index, "tz", None) else index).to_numpy())
 
 
 def longest_ordinary_step(indexes: Sequence[pd.Index]) -> Any:

@@ -1,5 +1,6 @@
 """Regimes that a user gives: by dates, by rows, or by a label on each row."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
@@ -40,9 +41,16 @@ def _rows_in(index: pd.Index, period: Any, regime: str) -> Array:
     return np.asarray((local >= first) & ((local.normalize() if whole_day else local) <= last))
 
 
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().strip(" .")
+
+
 def _spans(masks: Mapping[str, Array], panel: Panel) -> dict[str, list[Span]]:
-    regimes = {}
+    regimes: dict[str, list[Span]] = {}
     for name, mask in masks.items():
+        for other in regimes:
+            if _loosely(other) == _loosely(name):
+                warn(f"Regimes {other!r} and {name!r} are spelt almost alike, but count as two.")
         spans = runs_within(mask, panel.stretches)
         regimes[name] = [(a, b) for a, b in spans if b - a >= SHORTEST_STRETCH]
         if not regimes[name]:

@@ -33,9 +33,9 @@ def _size(cell: Cell) -> str:
 
 def _roles(cell: Cell) -> list[str]:
     ranked = sorted(cell["net_flows"].items(), key=lambda item: item[1])
-    lines = []
+    negligible, lines = max(-ranked[0][1], ranked[-1][1]) / 10, []
     for title, side, sign in (("Sends (moves first)", ranked, -1), ("Receives", ranked[::-1], 1)):
-        named = [f"{name} ({flow:+.2g})" for name, flow in side[:3] if sign * flow > 0]
+        named = [f"{name} ({flow:+.2g})" for name, flow in side[:3] if sign * flow > negligible]
         lines.append(f"{title}: {', '.join(named) or 'none on balance'}.")
     margins = cell["net_flows_margin"]
     if not any(abs(flow) > (margins[name] or float("inf")) for name, flow in ranked):
@@ -99,7 +99,7 @@ def verdict(cells: Sequence[Cell], rolling: Mapping[str, Any] | None, alpha: flo
     lead = leading_cell(cells)
     family = [cell for cell in cells if cell.get("p_adjusted") is not None]
     found = [cell for cell in family if cell["p_adjusted"] <= alpha]
-    p = f"{'adjusted ' if len(family) > 1 else ''}p = {lead['p_adjusted']:.3g}"
+    p = f"{'smallest adjusted ' if len(family) > 1 else ''}p = {lead['p_adjusted']:.3g}"
     if found:
         scope = f" in {len(found)} of {len(family)} cells" if len(family) > 1 else ""
         lines = [f"There is an arrow of time{scope}: reversibility is rejected ({p})."]

@@ -51,8 +51,9 @@ def analyse(
 ) -> None:
     """Test a panel for an arrow of time, and say who sends and who receives."""
     from aotlib.analysis import run
-    from aotlib.analysis.files import load, read_periods
+    from aotlib.analysis.files import load
     from aotlib.analysis.result import Analysis
+    from aotlib.io.reading.periods import read_periods
     from aotlib.io.results import json_text, write_json
     from aotlib.report.export import output_files, refuse_to_overwrite, write_analysis
 
@@ -88,7 +89,7 @@ def analyse(
             differences=differences,
             winsorise=winsorise,
             trial=trial,
-            regimes=read_periods(dates) if dates else regimes,
+            regimes=read_periods(dates, encoding) if dates else regimes,
             scales=scales,
             draws=draws,
             seed=seed,

@@ -13,6 +13,7 @@ PROJECT_FILES = (
     "config.yaml",
     "environment.yml",
     "workflow/**/*",
+    "profiles/*/config.yaml",
     "scripts/**/*.py",
     "manuscript/manuscript.tex",
     "manuscript/*.j2",

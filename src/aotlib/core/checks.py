@@ -121,7 +121,8 @@ def check_estimable(episodes: Sequence[Array], labels: Labels, where: str = "") 
         )
     check_not_constant(episodes, labels, where)
     centred = (episode - episode.mean(axis=0) for episode in episodes)
-    scatter = np.sum([part.T @ part for part in centred], axis=0)
+    with np.errstate(all="ignore"):
+        scatter = np.sum([part.T @ part for part in centred], axis=0)
     scale = np.sqrt(np.diag(scatter))
     names = series_names(labels, n)
     if not (usable := np.isfinite(scale) & (scale > 0)).all():

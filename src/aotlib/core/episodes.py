@@ -77,7 +77,7 @@ def winsorise(data: Any, lower: float = 0.001, upper: float | None = None) -> An
     """Clip each series at its own `lower` and `upper` (default 1 - `lower`) quantiles."""
     upper = 1 - lower if upper is None else upper
     if not 0 <= lower < upper <= 1:
-        raise InputError(f"Winsorising needs 0 <= lower < upper <= 1, not {lower} and {upper}.")
+        raise InputError(f"Winsorising needs 0 <= lower < upper <= 1, not {lower:g} and {upper:g}.")
     values, _ = as_panel(data)
     clipped = np.clip(values, *np.quantile(values, [lower, upper], axis=0)).reshape(np.shape(data))
     return data * 0.0 + clipped if hasattr(data, "iloc") else clipped

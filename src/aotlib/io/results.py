@@ -113,7 +113,7 @@ def write_csv(path: Path, table: "pd.DataFrame") -> None:
 
 
 def read_csv(path: Path) -> "pd.DataFrame":
-    """A table that `write_csv` wrote, to the last digit."""
+    """A table that `write_csv` wrote."""
     import pandas as pd
 
     try:
@@ -121,7 +121,6 @@ def read_csv(path: Path) -> "pd.DataFrame":
             path,
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             dtype=dict.fromkeys(TEXT_COLUMNS, str),
         )
     except (OSError, ValueError) as error:

@@ -25,7 +25,7 @@ def senders_first(cell: Cell) -> list[str]:
 def null_distribution(axes: Axes, counts: Any, edges: Any, observed: float) -> None:
     axes.stairs(counts, edges, fill=True, color=PALE, label="blocks reversed")
     axes.axvline(observed, color=VERMILION, label="as observed")
-    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_locator(MaxNLocator(3))
     axes.set(xlabel="circulation norm", ylabel="draws")
 
 
@@ -42,7 +42,7 @@ def net_flows(axes: Axes, cell: Cell) -> None:
     axes.errorbar(flows, rows, xerr=margins, fmt="none", color="black", linewidth=0.7)
     axes.axvline(0, color=GREY, linewidth=0.6)
     axes.set_yticks(rows, [label(name) for name in names])
-    axes.set(ylim=(len(names) - 0.4, -0.6), xlabel="← sends      net flow      receives →")
+    axes.set(ylim=(len(names) - 0.4, -0.6), xlabel="net flow (← sends, receives →)")
 
 
 def heat_map(axes: Axes, cell: Cell) -> None:

@@ -46,7 +46,7 @@ class Entry:
 
 def read_macro_table(path: Path) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
-    lines = path.read_text(encoding="utf-8-sig").splitlines()
+    lines = path.read_text(encoding="utf-8-sig", errors="replace").splitlines()
     for number, row in enumerate(csv.reader(lines, delimiter="\t"), start=1):
         row = [cell.strip() for cell in row]
         if not any(row) or row[0].startswith("#") or row == COLUMNS:

@@ -23,7 +23,7 @@ def _null_plots(cells: list[dict[str, Any]]) -> Figure:
     for axes, cell in zip(grid.flat, cells, strict=False):
         null = cell["null"]
         cell_plots.null_distribution(axes, null["counts"], null["edges"], cell["q_norm"])
-        axes.set_title(f"{label(cell_name(cell))}  p = {cell['p']:.3g}".strip())
+        axes.set_title(f"{label(cell_name(cell))}, p = {cell['p']:.3g}".lstrip(", "))
     for axes in grid.flat[len(cells) :]:
         axes.set_axis_off()
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)

@@ -1,0 +1,56 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+
+from aotlib import analyse, write_analysis
+from aotlib.io.results import read_csv
+from helpers import needs, with_lead
+
+NAMES = ["<script>document.title='run'</script>", "=SUM(A1)", "$x_{$ & 日経", "NA", "007"]
+BROWSERS = ("chromium", "google-chrome")
+PROBE = """<script>onload = () => { document.body.dataset.probe = JSON.stringify({
+  widths: [...document.images].map(image => image.naturalWidth),
+  fetched: performance.getEntriesByType("resource").map(entry => entry.name),
+  title: document.title, verdict: document.getElementById("verdict").innerText,
+  overflow: document.documentElement.scrollWidth > innerWidth }) }</script>"""
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    table = pd.DataFrame(with_lead(800, 5), columns=NAMES)
+    result = analyse(table, scales=2, pairs=True, lags=3, features="squares", window=200, draws=99)
+    return write_analysis(result, tmp_path_factory.mktemp("report"))
+
+
+@needs(*BROWSERS)
+def test_a_browser_shows_everything_and_fetches_nothing(report, tmp_path):
+    # The page forbids scripts and fetches. Without that ban, the probe sees what it would try.
+    page, bans = re.subn("<meta http-equiv[^>]*>", PROBE, report.read_text(encoding="utf-8"))
+    (tmp_path / "page.html").write_text(page, encoding="utf-8")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
+    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += ["--no-sandbox"] * (os.geteuid() == 0)
+    command = [next(filter(shutil.which, BROWSERS)), *flags, (tmp_path / "page.html").as_uri()]
+    shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=90).stdout
+    seen = json.loads(html.unescape(re.search('data-probe="([^"]*)"', shown)[1]))
+    assert bans == 1 and seen["fetched"] == [] and not seen["overflow"]
+    assert len(seen["widths"]) == 7 and min(seen["widths"]) > 0
+    assert NAMES[0] in seen["verdict"] and seen["title"] != "run"
+
+
+def test_the_page_names_no_address(report):
+    addresses = re.findall('(?:src|href)="(.{5})', report.read_text(encoding="utf-8"))
+    assert set(addresses) == {"data:"}
+
+
+def test_names_stay_text_in_a_spreadsheet_and_come_back_whole(report):
+    path = report.with_name("net_flows.csv")
+    assert ",'=SUM(A1)," in path.read_text(encoding="utf-8")
+    assert read_csv(path)["series"].tolist() == NAMES * 2
