@@ -61,6 +61,12 @@ def test_shift_test_keeps_its_size_when_sender_and_controls_are_correlated():
     assert np.mean([p(seed, 0.5) <= 0.05 for seed in range(50)]) > 0.9
 
 
+def test_shift_test_is_liberal_when_volatilities_move_together():
+    volatility = np.exp(np.sin(np.arange(500) / 80) ** 9 * 2)[:, None]
+    p = [shift_test(*(noise(500, 2, seed) * volatility).T).p for seed in range(200)]
+    assert np.mean(np.array(p) <= 0.05) > 0.15
+
+
 def test_shift_test_refuses_what_it_cannot_test():
     y, z = noise(100, 2).T
     with pytest.raises(InputError, match="sender is constant or collinear"):

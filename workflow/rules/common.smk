@@ -13,6 +13,8 @@ from folder_lock import claim_folder
 from settings import checked, selected
 
 try:
+    if not os.access(".", os.W_OK):
+        raise InputError(f"Cannot write to {Path.cwd()}. Run in another folder, or use --directory.")
     CONFIG = checked(config)
     MARKETS = Path(CONFIG["markets"] or ROOT / "workflow/resources/markets.tsv")
     KIND = data_kind(CONFIG["data"])

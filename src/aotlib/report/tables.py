@@ -118,5 +118,6 @@ def latex_table(name: str, results: Results, notice: str) -> str:
         lines.append(" & ".join([escape(label), *(f"${cell}$" for cell in cells)]) + r" \\")
     lines.append(r"\bottomrule")
     if notice:
-        lines.append(rf"\multicolumn{{{width + 1}}}{{l}}{{\footnotesize\itshape {notice}}} \\")
+        note = rf"\makebox[0pt]{{\footnotesize\itshape {notice}}}"
+        lines.append(rf"\multicolumn{{{width + 1}}}{{c}}{{{note}}} \\")
     return "\n".join([*lines, r"\end{tabular}", ""])
