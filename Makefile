@@ -4,9 +4,10 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 	&& echo $$p && break; done)
 CORES ?= all
 RUN = .venv/bin/python -m
+INSTALL = $(RUN) pip install --quiet --constraint requirements.lock --editable
 SNAKEMAKE = $(RUN) snakemake --cores $(CORES) $(if $(DATA),--config "data=$(DATA)")
 
-.PHONY: all quick setup test lint docs lock clean
+.PHONY: all quick setup cluster test lint docs lock clean
 
 all: setup
 	$(SNAKEMAKE)
@@ -19,9 +20,12 @@ setup: .venv/installed
 .venv/installed: requirements.lock pyproject.toml
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed. Install one, or set PYTHON."; exit 1; }
 	$(PYTHON) -m venv .venv
-	$(RUN) pip install --quiet --no-deps --requirement requirements.lock
-	$(RUN) pip install --quiet --no-deps --editable .
+	$(INSTALL) ".[dev]"
 	touch $@
+
+# Kept apart because Snakemake imports every installed executor, which slows each start.
+cluster: setup
+	$(INSTALL) ".[slurm]"
 
 test: setup
 	$(RUN) pytest -q --numprocesses 2 --dist loadfile

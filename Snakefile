@@ -1,8 +1,11 @@
 # The paper, from prices to PDF. docs/workflow.md says which rule makes what.
+import gc
 import os
 import sys
 from pathlib import Path
 
+# Spare the collector from scanning Snakemake's own modules while the graph is built.
+gc.freeze()
 ROOT = Path(os.path.relpath(workflow.basedir))
 sys.path[:0] = [str(ROOT.resolve() / folder) for folder in ("workflow", "src")]
 

@@ -1,5 +1,5 @@
 # For conda users, in a checkout: conda env create --file environment.yml
-# The packages come from the lock, so that this is the environment that `make` creates.
+# The versions come from the lock, so that this is the environment that `make` creates.
 name: aotlib
 channels:
   - conda-forge
@@ -7,5 +7,5 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pip:
-      - --requirement requirements.lock
-      - --editable .
+      - --constraint requirements.lock
+      - --editable .[dev]

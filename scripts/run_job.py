@@ -4,6 +4,7 @@ Snakemake's own `script:` cannot start an interpreter whose path has a space in 
 traceback for every failure. This shows bad input as one message.
 """
 
+import gc
 import json
 import runpy
 import sys
@@ -33,4 +34,8 @@ def main(script: str, settings: str, files: str, log: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # Most jobs are mostly imports, whose objects the collector would scan again and again.
+    gc.set_threshold(200_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -25,7 +25,7 @@ def test_the_lock_and_the_conda_file_follow_pyproject():
     assert yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"] == [
         f"python{PROJECT['requires-python']}",
         "pip",
-        {"pip": ["--requirement requirements.lock", "--editable ."]},
+        {"pip": ["--constraint requirements.lock", "--editable .[dev]"]},
     ]
 
 

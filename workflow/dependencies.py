@@ -14,6 +14,7 @@ PACKAGES = {
 IMPORT = re.compile(r"^\s*from ((?:aotlib|shared)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
+@cache
 def module_file(module: str) -> Path | None:
     package, *parts = module.split(".")
     path = PACKAGES[package].joinpath(*parts)
@@ -37,6 +38,7 @@ def _used_by(file: Path) -> set[Path]:
     return {found for found in map(module_file, modules) if found} | set(templates)
 
 
+@cache
 def code_digest(script: Path, *modules: str) -> str:
     """`modules` are those that the script imports by a name known only at run time."""
     seen: set[Path] = set()

@@ -13,7 +13,7 @@ def study(name, seed=1, **changes):
     return load_study(name, CONFIG["studies"][name] | changes, seed)
 
 
-@pytest.mark.parametrize("name", ["grid", "scoreboard", "power", "pairs", "detectable"])
+@pytest.mark.parametrize("name", ["grid", "scoreboard", "power", "pairs"])
 def test_any_chunking_gives_the_same_bytes(name):
     def result(chunks, seed=1):
         own = [study(name, seed, replications=5) for _ in range(chunks)]

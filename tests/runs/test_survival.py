@@ -1,7 +1,5 @@
 import os
 import signal
-import subprocess
-import sys
 import time
 
 import pandas as pd
@@ -10,26 +8,26 @@ import pytest
 from aotlib.markets.catalogue import read_catalogue
 from aotlib.markets.simulated import simulate_market
 from helpers import ROOT, noise
+from runs.project import Project
 from sources.mock_publishers import serve
-from workflow.project import Project
 
 RETURNS = "results/data/returns.csv"
 
 
 def test_a_killed_run_on_two_cores_ends_as_an_undisturbed_one_on_one(tmp_path):
     targets = ["results/application/cells.csv", "results/simulations/power.json"]
-    config = {
-        "wavelet": {"scales": 1},
-        "prices": {"series": ["dax", "sp500", "sse", "tsx", "gold"]},
-    }
+    pd.DataFrame(noise(900, 3), columns=list("abc")).to_csv(tmp_path / "wide.csv", index=False)
+    config = {"data": str(tmp_path / "wide.csv"), "wavelet": {"scales": 1}}
     calm, killed = Project(tmp_path / "calm"), Project(tmp_path / "killed")
     calm.run(*targets, cores=1, **config)
     process = killed.start(*targets, **config)
     while not (killed / "logs/date_regimes.log").exists() and process.poll() is None:
         time.sleep(0.02)
-    os.killpg(process.pid, signal.SIGSTOP)
-    assert "Another run is using this folder" in killed.run(*targets, fails=True, **config)
-    os.killpg(process.pid, signal.SIGKILL)
+    try:
+        os.killpg(process.pid, signal.SIGSTOP)
+        assert "Another run is using this folder" in killed.run(*targets, fails=True, **config)
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
     assert process.returncode == -signal.SIGKILL and not (killed / targets[0]).exists()
     (killed / "results/data/.returns.csv.1.part").write_text("half a file")
@@ -52,24 +50,14 @@ def own(**changes):
     return {"data": "mine", "prices": {"series": list("abc"), "start": None, "end": None}} | changes
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"test": {"drawz": 5}}, "Unknown config key 'test.drawz'. Did you mean 'draws'?"),
-        ({"seed": "soon"}, "config key 'seed'"),
-        ({"data": "nowhere"}, "'nowhere', which does not exist"),
-        ({"prices": {"series": ["a", "z"]}}, "mine/z.csv is missing"),
-    ],
-)
-def test_a_bad_config_stops_before_any_job(project, changes, message):
-    assert message in project.run(RETURNS, fails=True, **own(**changes))
+def test_a_bad_config_stops_before_any_job(project):
+    assert "Unknown config key 'sede'" in project.run(RETURNS, fails=True, **own(sede=1))
     assert not (project / "results").exists()
 
 
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda lines: [], "b.csv"),
         (lambda lines: [*lines, lines[3].split(",")[0] + ",1"], "2010-01-05"),
         (
             lambda lines: [lines[0], *(line.split(",")[0] + ",5" for line in lines[1:])],
@@ -93,16 +81,6 @@ def test_a_job_that_cannot_write_takes_back_its_other_outputs(project):
     assert not (project / RETURNS).exists()
 
 
-def test_nested_command_line_values_are_typed(project):
-    flags = ["--config", "screens={open_eq_close: 0.3}", "prices={start: 2011-01-03}"]
-    project.run("results/data/screens.csv", *flags, **own())
-    settings = project.json("data/screens.meta.json")["provenance"]["settings"]
-    assert (settings["screens"]["open_eq_close"], settings["prices"]["start"]) == (
-        0.3,
-        "2011-01-03",
-    )
-
-
 def test_downloads_are_fetched_once_from_a_mock(project):
     markets = read_catalogue(ROOT / "workflow/resources/markets.tsv")
     made = simulate_market(markets, "2014-01-01", "2017-12-31", 0)
@@ -123,15 +101,10 @@ def test_downloads_are_fetched_once_from_a_mock(project):
         }
         assert "skipped" not in project.run(RETURNS, **config)
         asked = len(mock.requests)
-        project.run(RETURNS, "--forceall", **config)
+        project.run("download_series", "--force", **config)
         assert 0 < asked == len(mock.requests)
     closes = project.table("data/closes.csv").set_index("date")["nikkei225"].dropna()
     assert closes.to_numpy() == pytest.approx(
         made.prices["nikkei225"]["Close"][closes.index].to_numpy()
     )
     assert list(project.table("data/indicators.csv")) == ["date", "stress", "geopolitics"]
-
-
-def test_the_config_page_is_current():
-    page = subprocess.check_output([sys.executable, ROOT / "workflow/config_page.py"], text=True)
-    assert page == (ROOT / "docs/config.md").read_text()

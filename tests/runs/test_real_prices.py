@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from helpers import SHARED, needs_shared
-from workflow.project import Project
+from runs.project import Project
 
 pytestmark = needs_shared
 

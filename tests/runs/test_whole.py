@@ -10,7 +10,7 @@ import pytest
 import aotlib
 from aotlib.markets.catalogue import read_catalogue
 from helpers import ROOT, needs, with_lead
-from workflow.project import Project
+from runs.project import Project
 
 
 @pytest.fixture(scope="module")
@@ -138,7 +138,8 @@ def test_a_folder_of_closes_gives_all_that_it_can(project):
     for name in ("sp500", "dax", "nikkei225", "gold", "tsx", "sse"):
         prices = project.table(f"data/simulated/prices/{name}.csv")
         prices[["Date", "Close"]].to_csv(project / f"closes/{name}.csv", index=False)
-    project.run("design", "macros", data="closes", prices={"series": "all"}, wavelet={"scales": 2})
+    targets = ["macros", "results/design/checklist.json", "results/design/events.json"]
+    project.run(*targets, data="closes", prices={"series": "all"}, wavelet={"scales": 1})
     macros = project.macros()
     assert macros["appN"] == "6" and float(macros["appPlcMax"]) >= 0 and float(macros["adqCf"]) > 0
     assert all("skipped" in macros[name] for name in ("appTCrisis", "appOfrLo", "appPCaThree"))

@@ -34,7 +34,7 @@ class Project:
         return subprocess.Popen(
             [*command, "--configfile", QUICK, "own.yaml"],
             cwd=self.folder,
-            env=os.environ | {"LC_ALL": "C"},
+            env=os.environ | {"LC_ALL": "C", "PYTHONDONTWRITEBYTECODE": ""},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
