@@ -1,10 +1,15 @@
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import aotlib
 from aotlib import InputError
+from aotlib.core.episodes import split_into_blocks
+from aotlib.core.record import as_record
 from aotlib.core.wavelets import scale_filter
+from aotlib.inference import centred
 from aotlib.systems.linear import random_circulation, system_with_magnitude
 from aotlib.systems.theory import filtered
 from helpers import assert_nominal, circulation_by_loop, noise, scaled, with_lead
@@ -14,9 +19,9 @@ SYSTEMS = aotlib.laboratory_systems()
 
 def test_the_centred_magnitude_is_zero_where_the_crossfit_is_not():
     samples = [noise(800, 12, seed) for seed in range(80)]
-    centred = [aotlib.sigma_centred(x, scale=4).sigma for x in samples]
+    ours = [aotlib.sigma_centred(x, scale=4).sigma for x in samples]
     crossfit = [aotlib.sigma_crossfit([scaled(aotlib.modwt(x)[3])]) for x in samples]
-    assert abs(np.mean(centred)) < 3 * np.std(centred) / np.sqrt(80)
+    assert abs(np.mean(ours)) < 3 * np.std(ours) / np.sqrt(80)
     assert np.mean(crossfit) > 8 * np.std(crossfit) / np.sqrt(80)
 
 
@@ -27,6 +32,31 @@ def test_the_centred_magnitude_finds_a_planted_truth(scale):
     found = [aotlib.sigma_centred(system.simulate(800, seed), scale) for seed in range(80)]
     assert np.mean([own.sigma for own in found]) == pytest.approx(truth, rel=0.08)
     assert np.mean([own.low <= truth <= own.high for own in found]) >= 0.9
+
+
+def test_the_groups_cross_products_equal_a_plain_loop():
+    trials = [with_lead(rows, 3) + noise(rows, 3, rows) for rows in (70, 9, 45, 6, 30, 12)]
+    record = as_record(trials)
+    blocks, group = centred.grouped_blocks(record.stretches)
+    z = np.vstack([scaled(trial) for trial in trials])
+    rows = [
+        [t for start, stop in np.array(blocks)[group == k] for t in range(start + 1, stop)]
+        for k in range(centred.GROUPS)
+    ]
+
+    def by_loop(kept):
+        t = np.concatenate(kept)
+        now, before = z[t], z[t - 1]
+        residuals = now - before @ np.linalg.lstsq(before, now)[0]
+        W = np.linalg.inv(residuals.T @ residuals / len(t))
+        V = np.linalg.inv((now.T @ now + before.T @ before) / (2 * len(t)))
+        A = [sum(np.outer(z[s], z[s - 1]) - np.outer(z[s - 1], z[s]) for s in k) / 2 for k in kept]
+        total = sum(np.trace(a.T @ W @ b @ V) for a, b in permutations(A, 2))
+        return 2 * total / sum(len(a) * len(b) for a, b in permutations(kept, 2))
+
+    expected = [by_loop(rows), *(by_loop(rows[:k] + rows[k + 1 :]) for k in range(len(rows)))]
+    sums = centred.group_sums(record, "all", scale_filter(0), blocks, group)
+    np.testing.assert_allclose(centred.cross_products(sums), expected, rtol=1e-10)
 
 
 def test_the_centred_magnitude_pools_many_short_trials():
@@ -80,6 +110,17 @@ def test_the_rolling_window_places_a_switch():
     above = test.sigma > test.sigma_band
     assert not above[test.stop <= 1000].any() and above[test.start >= 1000].all()
     assert (test.net[-1] * [-1, 1, 0] > test.net_band[-1]).tolist() == [True, True, False]
+
+
+def test_a_windows_net_flows_use_only_products_inside_its_blocks():
+    trials = [with_lead(rows, 3) for rows in (95, 14, 120)]
+    test = aotlib.rolling_test(trials, 150, R=19, block_length=10)
+    z = np.vstack([scaled(trial) for trial in trials])
+    blocks = split_into_blocks(as_record(trials).stretches, 10)
+    for start, stop, net in zip(test.start, test.stop, test.net, strict=True):
+        own = scaled(z[start:stop])
+        inside = [own[a - start : b - start] for a, b in blocks if start <= a and b <= stop]
+        np.testing.assert_allclose(net, 2 * circulation_by_loop(inside).sum(axis=1), atol=1e-12)
 
 
 def test_the_rolling_band_holds_for_all_windows_at_once():

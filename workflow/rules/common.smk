@@ -98,6 +98,11 @@ def study_chunks(wildcards):
     return [f"results/replications/{wildcards.study}.{k + 1}of{count}.json" for k in range(count)]
 
 
+def study_priority(wildcards):
+    """The short studies go last, so that no core ends the run alone on a long one."""
+    return 0 if wildcards.study in CHUNKED else -1
+
+
 def files_named_in(table):
     try:
         return sorted({entry.file for entry in read_macro_table(table).values()})

@@ -71,6 +71,7 @@ rule replicate_study:
     log:
         "logs/replicate_study/{study}.{chunk}of{chunks}.log",
     threads: 1
+    priority: study_priority
     resources:
         **LONG,
     conda:

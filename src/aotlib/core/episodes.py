@@ -52,6 +52,11 @@ def split_into_blocks(spans: Iterable[Span], block_length: int) -> list[Span]:
     return blocks
 
 
+def column_means(x: Array) -> Array:
+    # On a tall table a matrix product is several times faster than `x.mean(axis=0)`.
+    return np.ones(len(x)) @ x / len(x)
+
+
 def inverse_scale(variance: Array, mean: Array) -> Array:
     """One over the standard deviation, and zero for a series that is flat up to rounding."""
     flat = variance <= (1e-13 * mean) ** 2
@@ -60,10 +65,10 @@ def inverse_scale(variance: Array, mean: Array) -> Array:
 
 def standardise(episode: Array) -> Array:
     """Centre and scale each column. A column that is flat in this episode becomes zero."""
-    mean = episode.mean(axis=0)
+    mean = column_means(episode)
     centred = episode - mean
     # A second pass removes what rounding left of a large mean.
-    centred -= centred.mean(axis=0)
+    centred -= column_means(centred)
     variance = np.einsum("ti,ti->i", centred, centred) / max(len(episode) - 1, 1)
     centred *= inverse_scale(variance, mean)
     return centred

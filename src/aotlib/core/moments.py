@@ -64,7 +64,8 @@ def from_upper(entries: Array, n: int) -> Array:
     return Q
 
 
-def block_circulations(blocks: Sequence[Array]) -> tuple[Array, Array]:
-    """The antisymmetric sum of the lagged products inside each block, and how many there are."""
-    sums = np.array([antisymmetric(x[1:].T @ x[:-1]) for x in blocks])
-    return sums, np.array([len(x) - 1.0 for x in blocks])
+def block_products(x: Array, lengths: Array) -> Array:
+    """The sum of the lagged products inside each of the blocks that lie end to end in x."""
+    padded = np.zeros((len(lengths), lengths.max(), x.shape[1]))
+    padded[np.arange(lengths.max()) < lengths[:, None]] = x
+    return padded[:, 1:].swapaxes(1, 2) @ padded[:, :-1]

@@ -5,7 +5,6 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from aotlib.core.checks import as_panel, whole_number
 from aotlib.core.types import Array
@@ -36,8 +35,10 @@ class Filter:
 
     def _convolve(self, padded: Array, rows: int) -> Array:
         # A banded matrix on overlapping chunks runs at BLAS speed whatever the record's length.
-        windows = sliding_window_view(padded, _CHUNK + self.reach, axis=0)[::_CHUNK]
-        return (self._band @ windows.swapaxes(1, 2)).reshape(-1, padded.shape[1])[:rows]
+        row, entry = padded.strides
+        shape = (-(-rows // _CHUNK), _CHUNK + self.reach, padded.shape[1])
+        windows = np.ndarray(shape, padded.dtype, padded, strides=(_CHUNK * row, row, entry))
+        return (self._band @ windows).reshape(-1, padded.shape[1])[:rows]
 
     def apply(self, x: Array, start: int = 0, stop: int | None = None) -> Array:
         """Rows start to stop of the filtered record."""

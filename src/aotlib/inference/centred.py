@@ -14,13 +14,14 @@ Two corrections follow, and both leave a mean of zero at zero:
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from aotlib.core.checks import SINGULAR
 from aotlib.core.episodes import split_into_blocks, standardise, total_rows
-from aotlib.core.magnitude import inverse_if_definite
-from aotlib.core.moments import antisymmetric, symmetric
+from aotlib.core.moments import antisymmetric
 from aotlib.core.record import WHOLE_RECORD, Record, as_record
 from aotlib.core.types import Array, Result, Span
 from aotlib.core.wavelets import Filter, scale_filter
@@ -73,18 +74,20 @@ def group_sums(
     record: Record, regime: str, scale: Filter, blocks: Sequence[Span], group: Array
 ) -> GroupSums:
     n, count = record.values.shape[1], group[-1] + 1
-    earlier, later, lagged = np.zeros((3, count, n, n))
-    pairs, k = np.zeros(count), 0
+    scatter, lagged = np.zeros((2, count, n, n))
+    heads, tails = np.empty((2, len(blocks), n))
+    k = 0
     for span in record.regimes[regime]:
         z = standardise(record.filtered(span, scale))
         while k < len(blocks) and blocks[k][1] <= span[1]:
             x = z[blocks[k][0] - span[0] : blocks[k][1] - span[0]]
-            scatter = x.T @ x
-            earlier[group[k]] += scatter - np.outer(x[-1], x[-1])
-            later[group[k]] += scatter - np.outer(x[0], x[0])
+            scatter[group[k]] += x.T @ x
             lagged[group[k]] += x[1:].T @ x[:-1]
-            pairs[group[k]] += len(x) - 1
+            heads[k], tails[k] = x[0], x[-1]
             k += 1
+    member = (group == np.arange(count)[:, None])[:, None]
+    earlier, later = (scatter - (member * ends.T) @ ends for ends in (tails, heads))
+    pairs = np.bincount(group, [stop - start - 1 for start, stop in blocks])
     return GroupSums(earlier, later, lagged, pairs)
 
 
@@ -94,29 +97,45 @@ def _whole_and_deleted(sums: Array) -> Array:
     return np.concatenate([total, total - sums])
 
 
+def _whiteners(matrices: Array) -> Array:
+    """For each positive definite M, the triangular L with L M L' = I."""
+    from scipy.linalg.lapack import dtrtri
+
+    return np.array([dtrtri(root.T)[0].T for root in np.linalg.cholesky(matrices)])
+
+
+def _residual_scatter(S0: Array, S1: Array, C: Array) -> Array:
+    """Of the regression on the earlier row. Unlike S - Phi S Phi', it cannot be indefinite."""
+    explained = C @ _whiteners(S0).swapaxes(1, 2)
+    return S1 - explained @ explained.swapaxes(1, 2)
+
+
 def cross_products(sums: GroupSums) -> Array:
     """U for the whole sample, then with each group deleted and the weights estimated afresh."""
-    pairs, A = _whole_and_deleted(sums.pairs), antisymmetric(sums.lagged)
+    pairs = _whole_and_deleted(sums.pairs)
     S0, S1, C = (_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged))
-    V = np.linalg.inv((S0 + S1) / 2)
-    # The covariance of regression residuals, unlike S - Phi S Phi', cannot be indefinite.
-    W = np.linalg.inv(symmetric(S1 - C @ np.linalg.solve(S0, C.swapaxes(1, 2))))
+    left, right = _whiteners(_residual_scatter(S0, S1, C)), _whiteners((S0 + S1) / 2)
+    # With the groups on the middle axis, each side's weights apply to all of them in one product.
+    A, n = np.ascontiguousarray(antisymmetric(sums.lagged).swapaxes(0, 1)), S0.shape[1]
     values = np.empty(len(pairs))
     for row in range(len(pairs)):
-        kept = A if row == 0 else np.delete(A, row - 1, axis=0)
-        weighted = W[row] @ kept @ V[row]
-        values[row] = np.vdot(kept.sum(axis=0), weighted.sum(axis=0)) - np.vdot(kept, weighted)
+        white = ((left[row] @ A.reshape(n, -1)).reshape(-1, n) @ right[row].T).reshape(A.shape)
+        if row:
+            white[:, row - 1] = 0
+        total = np.ones(len(sums.pairs)) @ white
+        values[row] = np.vdot(total, total) - np.vdot(white, white)
     return 2 * values * pairs**2 / (pairs**2 - _whole_and_deleted(sums.pairs**2))
 
 
 def _weights_exist(sums: GroupSums) -> bool:
-    for S0, S1, C in zip(
-        *(_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged)), strict=True
-    ):
-        scale = np.sqrt(np.maximum(np.diag(S0), 0))
-        V = inverse_if_definite(S0, scale)
-        if V is None or inverse_if_definite(symmetric(S1 - C @ V @ C.T), scale) is None:
-            return False
+    """Whether the earlier rows and the residuals are clearly of full rank, after any deletion."""
+    S0, S1, C = (_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged))
+    floor = SINGULAR * S0 * np.eye(S0.shape[1])
+    try:
+        np.linalg.cholesky(S0 - floor)
+        np.linalg.cholesky(_residual_scatter(S0, S1, C) - floor)
+    except np.linalg.LinAlgError:
+        return False
     return True
 
 
@@ -155,12 +174,15 @@ def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagn
     blocks, group = grouped_blocks(record.regimes[regime])
     observed = group_sums(record, regime, scale, blocks, group)
     count = len(observed.pairs)
+    undefined = CentredMagnitude(np.nan, np.nan, np.nan, np.nan, np.nan, SINGULAR_WEIGHTS)
     if count < 3 or not _weights_exist(observed):
-        return CentredMagnitude(np.nan, np.nan, np.nan, np.nan, np.nan, SINGULAR_WEIGHTS)
-    values = [cross_products(observed)]
-    for pattern in REVERSALS[1:]:
-        flipped = reverse_blocks(record, blocks, pattern[group])
-        values.append(cross_products(group_sums(flipped, regime, scale, blocks, group)))
+        return undefined
+    flipped = (reverse_blocks(record, blocks, pattern[group]) for pattern in REVERSALS[1:])
+    sums = chain([observed], (group_sums(own, regime, scale, blocks, group) for own in flipped))
+    try:
+        values = list(map(cross_products, sums))
+    except np.linalg.LinAlgError:
+        return undefined
     uncorrected = values[0] - np.mean(values, axis=0)
     restored = uncorrected / (1 - _leaked_share(record, scale, blocks, group))
     whole, deleted = restored[0], restored[1:]

@@ -11,7 +11,13 @@ import numpy as np
 
 from aotlib.core.episodes import split_into_blocks, standardise_each
 from aotlib.core.magnitude import transition, weights
-from aotlib.core.moments import block_circulations, covariance, lagged_covariance, symmetric
+from aotlib.core.moments import (
+    antisymmetric,
+    block_products,
+    covariance,
+    lagged_covariance,
+    symmetric,
+)
 from aotlib.core.record import WHOLE_RECORD, Record, as_record
 from aotlib.core.types import Array
 from aotlib.core.wavelets import Filter, scale_filter
@@ -77,10 +83,11 @@ def smallest_detectable(
     episodes = standardise_each(record.episodes(regime, scale))
     S, C = covariance(episodes), symmetric(lagged_covariance(episodes))
     found = weights(S, C)
-    blocks = [z[a:b] for z in episodes for a, b in split_into_blocks([(0, len(z))], block_length)]
+    blocks = split_into_blocks(record.regimes[regime], block_length)
     if found is None or len(blocks) < 2:
         return np.nan
-    A, pairs = block_circulations(blocks)
+    lengths = np.array([stop - start for start, stop in blocks])
+    A, pairs = antisymmetric(block_products(np.vstack(episodes), lengths)), lengths - 1.0
     A -= pairs[:, None, None] * A.sum(axis=0) / pairs.sum()
     noise = 2 * np.vdot(A, found[0] @ A @ found[1]) / (pairs.sum() ** 2 - pairs @ pairs)
     fitted, unrelated = _entry_variances(S, transition(S, C)[1])

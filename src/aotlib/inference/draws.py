@@ -64,13 +64,14 @@ def _sample(blocks: int, R: int, rng: np.random.Generator) -> Array:
     return _bits(codes, blocks)
 
 
-def distinct(patterns: Array) -> tuple[Array, Array]:
-    """The distinct rows, and for each row its place among them."""
-    if patterns.shape[1] > 20:
-        return patterns, np.arange(len(patterns))
+def distinct(patterns: Array) -> tuple[Array, Array | slice]:
+    """Rows without repeats, where repeats are common, and an index that restores all the rows."""
+    possible = 2 ** patterns.shape[1]
+    if possible > 4 * len(patterns):
+        return patterns, slice(None)
     codes = patterns @ (1 << np.arange(patterns.shape[1]))
-    _, first, place = np.unique(codes, return_index=True, return_inverse=True)
-    return patterns[first], place
+    seen = np.bincount(codes, minlength=possible) > 0
+    return _bits(np.flatnonzero(seen), patterns.shape[1]), (seen.cumsum() - 1)[codes]
 
 
 def reverse_blocks(record: Record, blocks: Sequence[Span], pattern: Array) -> Record:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aotlib.core.episodes import inverse_scale
+from aotlib.core.episodes import column_means, inverse_scale
 from aotlib.core.types import Array
 from aotlib.inference.draws import distinct
 
@@ -31,56 +31,75 @@ class Piece(NamedTuple):
         return self.start + len(self.change)
 
 
-def _difference(x: Array, lag: int) -> Array:
-    """D x, over the rows of x and `lag` more on each side."""
-    out = np.zeros((len(x) + 2 * lag, x.shape[1]))
-    out[2 * lag :] = x
-    out[: len(x)] -= x
-    return out
-
-
-def _ends(change: Array, start: int, length: int, lag: int) -> Array:
-    """What these rows add to the episode's first `lag` rows less its last `lag` rows."""
-    head = change[: max(lag - start, 0)].sum(axis=0)
-    return head - change[max(length - lag - start, 0) :].sum(axis=0)
+def _windows(pieces: Sequence[Piece], firsts: Sequence[int], width: int) -> Array:
+    """For each piece, `width` rows of the episode from its entry in `firsts`; zero outside it."""
+    windows = np.zeros((len(pieces), width, pieces[0].change.shape[1]))
+    for window, (start, _, change), first in zip(windows, pieces, firsts, strict=True):
+        rows = change[max(first - start, 0) : first + width - start]
+        window[max(start - first, 0) :][: len(rows)] = rows
+    return windows
 
 
 class EpisodePolynomial:
     """The antisymmetric lagged sum of an episode, centred and scaled, under any pattern."""
 
     def __init__(self, y: Array, pieces: Sequence[Piece], lag: int, upper: tuple[Array, ...]):
-        self._length, self._upper = len(y), upper
-        self._mean = y.mean(axis=0)
+        self._length, self._lag, self._upper = len(y), lag, upper
+        self._mean = column_means(y)
         y = y - self._mean
         pieces = sorted(pieces, key=lambda piece: piece.start)
         self.bits = sorted({piece.bit for piece in pieces})
         place = {bit: position + 1 for position, bit in enumerate(self.bits)}
 
-        # Row 0 is the constant term, then one row a piece, then one a touching pair of pieces.
+        # Term 0 is the constant, then comes one a piece, then one a touching pair of pieces.
         touching = _touching(pieces, lag)
-        terms, n = 1 + len(pieces) + len(touching), y.shape[1]
-        self._factors = np.zeros((2, terms), dtype=int)
-        self._products = np.empty((terms, len(upper[0])))
-        self._totals, self._squares, self._edges = np.zeros((3, terms, n))
+        pairs = [*zip(pieces, pieces, strict=True), *touching]
+        self._factors = np.array([(0, 0), *((place[a.bit], place[b.bit]) for a, b in pairs)]).T
+        self._products = np.empty((1 + len(pairs), len(upper[0])))
+        self._totals, self._squares, self._edges = np.zeros((3, 1 + len(pairs), y.shape[1]))
+        self._store_constant(y)
+        self._store_linear(Piece(0, -1, y), pieces)
+        self._store_quadratic(touching, 1 + len(pieces))
 
-        Dy = _difference(y, lag)[lag:-lag]
-        self._store(0, y[lag:].T @ y[:-lag], np.einsum("ti,ti->i", y, y))
-        self._totals[0], self._edges[0] = y.sum(axis=0), _ends(y, 0, len(y), lag)
-        for term, (start, bit, u) in enumerate(pieces, start=1):
-            rows = slice(start, start + len(u))
-            products = u.T @ Dy[rows] + u[lag:].T @ u[:-lag]
-            self._store(term, products, np.einsum("ti,ti->i", u, 2 * y[rows] + u))
-            self._totals[term], self._edges[term] = u.sum(axis=0), _ends(u, start, len(y), lag)
-            self._factors[:, term] = place[bit]
-        for term, (a, b) in enumerate(touching, start=1 + len(pieces)):
-            u, Dv = _shared_rows(a.change, a.start, _difference(b.change, lag), b.start - lag)
-            squares = np.einsum("ti,ti->i", *_shared_rows(a.change, a.start, b.change, b.start))
-            self._store(term, u.T @ Dv, 2 * squares)
-            self._factors[:, term] = place[a.bit], place[b.bit]
+    def _store_constant(self, y: Array) -> None:
+        lag = self._lag
+        M = y[lag:].T @ y[:-lag]
+        self._products[0], self._squares[0] = (M - M.T)[self._upper], np.einsum("ti,ti->i", y, y)
+        self._store_sums(slice(0, 1), y[None], [0])
 
-    def _store(self, term: int, M: Array, squares: Array) -> None:
-        self._products[term] = (M - M.T)[self._upper]
-        self._squares[term] = squares
+    def _store_linear(self, observed: Piece, pieces: Sequence[Piece]) -> None:
+        lag, width = self._lag, max((len(piece.change) for piece in pieces), default=1)
+        for batch in _slabs(len(pieces), width * len(self._mean)):
+            own = pieces[batch]
+            terms, firsts = slice(1 + batch.start, 1 + batch.stop), [piece.start for piece in own]
+            u = _windows(own, firsts, width)
+            v = _windows([observed] * len(own), [first - lag for first in firsts], width + 2 * lag)
+            # A bit is its own square, so a piece's product with itself belongs to this term.
+            v[:, lag:-lag] += u / 2
+            self._store_cross(terms, u, v)
+            self._store_sums(terms, u, firsts)
+
+    def _store_quadratic(self, touching: Sequence[tuple[Piece, Piece]], offset: int) -> None:
+        lag = self._lag
+        width = max((a.stop + lag - b.start for a, b in touching), default=1)
+        for batch in _slabs(len(touching), width * len(self._mean)):
+            earlier, later = zip(*touching[batch], strict=True)
+            u = _windows(later, [piece.start for piece in later], width)
+            v = _windows(earlier, [piece.start - lag for piece in later], width + 2 * lag)
+            self._store_cross(slice(offset + batch.start, offset + batch.stop), u, v)
+
+    def _store_cross(self, terms: slice, u: Array, v: Array) -> None:
+        """The cross terms of u and v, whose windows have `lag` more rows on each side."""
+        lag, (i, j) = self._lag, self._upper
+        M = u.swapaxes(1, 2) @ (v[:, : -2 * lag] - v[:, 2 * lag :])
+        self._products[terms] = (M - M.swapaxes(1, 2))[:, i, j]
+        self._squares[terms] = 2 * np.einsum("pti,pti->pi", u, v[:, lag:-lag])
+
+    def _store_sums(self, terms: slice, u: Array, firsts: Sequence[int]) -> None:
+        """What u adds to the whole episode, and to its first `lag` rows less its last `lag`."""
+        rows = np.add.outer(firsts, np.arange(u.shape[1]))[:, None]
+        ends = 1.0 * (rows < self._lag) - (rows >= self._length - self._lag)
+        self._totals[terms], self._edges[terms] = np.ones(u.shape[1]) @ u, (ends @ u)[:, 0]
 
     def __call__(self, patterns: Array) -> Array:
         """Upper triangle of sum over t of z(t + lag) z(t)' - z(t) z(t + lag)', a row a pattern."""
@@ -106,7 +125,7 @@ class EpisodePolynomial:
 def _slabs(rows: int, width: int) -> list[slice]:
     """Runs of rows small enough to stay in the processor's cache."""
     step = max(1, 12_000 // width)
-    return [slice(first, first + step) for first in range(0, rows, step)]
+    return [slice(first, min(first + step, rows)) for first in range(0, rows, step)]
 
 
 def _touching(pieces: Sequence[Piece], lag: int) -> list[tuple[Piece, Piece]]:
@@ -117,9 +136,3 @@ def _touching(pieces: Sequence[Piece], lag: int) -> list[tuple[Piece, Piece]]:
             pairs.append((earlier, pieces[following]))
             following += 1
     return pairs
-
-
-def _shared_rows(u: Array, u_start: int, v: Array, v_start: int) -> tuple[Array, Array]:
-    start = max(u_start, v_start)
-    stop = max(min(u_start + len(u), v_start + len(v)), start)
-    return u[start - u_start : stop - u_start], v[start - v_start : stop - v_start]

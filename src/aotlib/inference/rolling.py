@@ -1,15 +1,14 @@
 """Magnitude and net flows in a moving window, with bands that hold for all windows at once."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from aotlib.core.checks import whole_number
-from aotlib.core.episodes import cut, standardise, standardise_each, total_rows
+from aotlib.core.episodes import standardise, standardise_each, total_rows
 from aotlib.core.magnitude import weights
-from aotlib.core.moments import block_circulations, net_flows, symmetric
+from aotlib.core.moments import antisymmetric, block_products, net_flows, symmetric
 from aotlib.core.record import WHOLE_RECORD, Record, as_record
 from aotlib.core.types import Array, Result, Seed
 from aotlib.errors import InputError, warn
@@ -47,15 +46,15 @@ class RollingTest(Result):
         )
 
 
-def _window(blocks: Sequence[Array], signs: Array) -> tuple[Array, float, Array, Array]:
+def _window(x: Array, lengths: Array, signs: Array) -> tuple[Array, float, Array, Array]:
     """The magnitude and the net flows under each row of signs, each with its null spread."""
-    z = standardise(np.vstack(blocks))
-    parts = np.split(z, np.cumsum([len(block) for block in blocks])[:-1])
-    A, pairs = block_circulations(parts)
+    z = standardise(x)
+    products, pairs = block_products(z, lengths), lengths - 1.0
+    A = antisymmetric(products)
     net = net_flows(A) / pairs.sum()
     flows = signs @ net, np.linalg.norm(net, axis=0)
     # Weights from the symmetric part alone are the same under every reversal.
-    C = symmetric(np.sum([x[1:].T @ x[:-1] for x in parts], axis=0))
+    C = symmetric(products.sum(axis=0))
     found = weights(z.T @ z / len(z), C / len(z))
     if found is None:
         return np.full(len(signs), np.nan), np.nan, *flows
@@ -88,15 +87,17 @@ def roll(
     size = min(max(round(window * len(draws.blocks) / rows), 2), len(draws.blocks))
     if size < FEWEST_BLOCKS_A_WINDOW:
         warn(f"A window holds only {size} reversal blocks, so it has little power. Widen it.")
-    blocks = cut(np.vstack(standardise_each(record.episodes(WHOLE_RECORD))), draws.blocks)
-    last = len(blocks) - size
+    z = np.vstack(standardise_each(record.episodes(WHOLE_RECORD)))
+    starts, stops = np.transpose(draws.blocks)
+    lengths, last = stops - starts, len(starts) - size
     firsts = sorted({*range(0, last, min(last // MOST_WINDOWS + 1, size)), last})
 
     sigma_max, net_max = np.full((2, len(draws.patterns)), -np.inf)
     observed = []
     for first in firsts:
-        signs = 1.0 - 2 * draws.patterns[:, first : first + size]
-        sigma, spread, net, net_spread = _window(blocks[first : first + size], signs)
+        own = slice(first, first + size)
+        x, signs = z[starts[first] : stops[own][-1]], 1.0 - 2 * draws.patterns[:, own]
+        sigma, spread, net, net_spread = _window(x, lengths[own], signs)
         sigma_max = np.fmax(sigma_max, sigma / (spread or np.nan))
         net_max = np.fmax(net_max, (np.abs(net) / np.maximum(net_spread, 1e-12)).max(axis=1))
         observed.append((sigma[0], spread, net[0].copy(), net_spread))
@@ -104,8 +105,8 @@ def roll(
     if np.isnan(sigmas).all():
         raise InputError("Every window holds a constant or collinear series. Widen the window.")
     return RollingTest(
-        start=np.array([draws.blocks[first][0] for first in firsts]),
-        stop=np.array([draws.blocks[first + size - 1][1] for first in firsts]),
+        start=starts[firsts],
+        stop=stops[size - 1 :][firsts],
         sigma=sigmas,
         sigma_band=_critical(sigma_max, alpha) * spreads,
         net=nets,

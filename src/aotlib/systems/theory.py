@@ -74,4 +74,4 @@ def attenuation(system: System, width: int) -> float:
 
 
 def block_totals(x: Array, width: int) -> Array:
-    return np.asarray(x[: len(x) // width * width].reshape(-1, width, x.shape[1]).sum(axis=1))
+    return np.ones(width) @ x[: len(x) // width * width].reshape(-1, width, x.shape[1])
