@@ -137,7 +137,7 @@ def _add_time_of_day(numbers: NumberReader, timeline: Timeline, keys: dict[int, 
         beside = position - 1 in timeline.positions
         if (beside or key in words.TIME) and mostly(Kind.CLOCK, cells.sample(position)):
             clock, timeline.offsets = read_clocks(cells, position, cells.text(position))
-            clock[as_mask(pc.equal(cells.text(position), ""))] = np.timedelta64("NaT")
+            clock[as_mask(pc.equal(cells.text(position), ""))] = np.timedelta64("NaT", "us")
             _advance(timeline, position, clock)
             return
     column = _named(keys, words.HOUR | words.TIME - {"t"})
