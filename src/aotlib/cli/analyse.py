@@ -105,7 +105,7 @@ def analyse(
         )
         document = result.document | {"warnings": warnings + result.warnings}
         if prices:
-            result.document["settings"]["transform"] = "log_returns"
+            document["settings"] = result.document["settings"] | {"transform": "log_returns"}
         result = Analysis.from_document(document)
         step("Writing")
         report = write_analysis(result, out) if out else None

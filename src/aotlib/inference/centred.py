@@ -14,7 +14,6 @@ Two corrections follow, and both leave a mean of zero at zero:
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -97,6 +96,11 @@ def _whole_and_deleted(sums: Array) -> Array:
     return np.concatenate([total, total - sums])
 
 
+def _scatters(sums: GroupSums) -> list[Array]:
+    """The earlier, later and lagged sums, each whole and with each group deleted."""
+    return [_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged)]
+
+
 def _whiteners(matrices: Array) -> Array:
     """For each positive definite M, the triangular L with L M L' = I."""
     from scipy.linalg.lapack import dtrtri
@@ -113,7 +117,7 @@ def _residual_scatter(S0: Array, S1: Array, C: Array) -> Array:
 def cross_products(sums: GroupSums) -> Array:
     """U for the whole sample, then with each group deleted and the weights estimated afresh."""
     pairs = _whole_and_deleted(sums.pairs)
-    S0, S1, C = (_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged))
+    S0, S1, C = _scatters(sums)
     left, right = _whiteners(_residual_scatter(S0, S1, C)), _whiteners((S0 + S1) / 2)
     # With the groups on the middle axis, each side's weights apply to all of them in one product.
     A, n = np.ascontiguousarray(antisymmetric(sums.lagged).swapaxes(0, 1)), S0.shape[1]
@@ -129,7 +133,7 @@ def cross_products(sums: GroupSums) -> Array:
 
 def _weights_exist(sums: GroupSums) -> bool:
     """Whether the earlier rows and the residuals are clearly of full rank, after any deletion."""
-    S0, S1, C = (_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged))
+    S0, S1, C = _scatters(sums)
     floor = SINGULAR * S0 * np.eye(S0.shape[1])
     try:
         np.linalg.cholesky(S0 - floor)
@@ -177,10 +181,11 @@ def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagn
     undefined = CentredMagnitude(np.nan, np.nan, np.nan, np.nan, np.nan, SINGULAR_WEIGHTS)
     if count < 3 or not _weights_exist(observed):
         return undefined
-    flipped = (reverse_blocks(record, blocks, pattern[group]) for pattern in REVERSALS[1:])
-    sums = chain([observed], (group_sums(own, regime, scale, blocks, group) for own in flipped))
     try:
-        values = list(map(cross_products, sums))
+        values = [cross_products(observed)]
+        for pattern in REVERSALS[1:]:
+            flipped = reverse_blocks(record, blocks, pattern[group])
+            values.append(cross_products(group_sums(flipped, regime, scale, blocks, group)))
     except np.linalg.LinAlgError:
         return undefined
     uncorrected = values[0] - np.mean(values, axis=0)
