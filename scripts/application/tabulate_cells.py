@@ -1,7 +1,7 @@
-from aotlib.analysis.application import summarise_application
 from aotlib.analysis.cells import merge_cells
 from aotlib.analysis.result import cell_table, flow_table, net_flow_table
 from aotlib.io.results import read_json
+from aotlib.markets.application import summarise_application
 from shared.job import Job
 
 

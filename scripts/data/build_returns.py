@@ -1,6 +1,6 @@
-from aotlib.analysis.panel import Panel, prepare
 from aotlib.io.reading import read_table
-from aotlib.markets.panel import daily_returns
+from aotlib.records.panel import Panel, prepare
+from aotlib.records.prices import daily_returns
 from shared.job import Job
 from shared.panel import read_indexed, write_indexed
 

@@ -1,6 +1,6 @@
-from aotlib.analysis.application import matched_cell, weekly_attenuation
 from aotlib.analysis.settings import Settings
 from aotlib.errors import or_skipped
+from aotlib.markets.application import matched_cell, weekly_attenuation
 from shared.job import Job
 from shared.panel import read_record
 

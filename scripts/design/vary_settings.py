@@ -1,6 +1,6 @@
-from aotlib.analysis.sensitivity import sensitivity_table
 from aotlib.analysis.settings import Settings
-from aotlib.markets.regimes import DatingRule
+from aotlib.markets.sensitivity import sensitivity_table
+from aotlib.records.dating import DatingRule
 from shared.job import Job
 from shared.panel import read_record
 

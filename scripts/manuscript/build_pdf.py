@@ -1,4 +1,4 @@
-from aotlib.report.pdf import build_pdf
+from aotlib.exhibits.pdf import build_pdf
 from shared.job import Job
 
 

@@ -1,6 +1,6 @@
-from aotlib.report.entries import read_macro_table
-from aotlib.report.latex import macro_file
-from aotlib.report.lookup import Results
+from aotlib.exhibits.entries import read_macro_table
+from aotlib.exhibits.latex import macro_file
+from aotlib.exhibits.lookup import Results
 from shared.job import RESULTS, Job
 
 

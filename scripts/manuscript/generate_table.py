@@ -1,5 +1,5 @@
-from aotlib.report.lookup import Results
-from aotlib.report.tables import latex_table
+from aotlib.exhibits.lookup import Results
+from aotlib.exhibits.tables import latex_table
 from shared.job import RESULTS, Job
 
 

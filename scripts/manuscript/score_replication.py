@@ -1,10 +1,10 @@
 from pathlib import Path
 
+from aotlib.exhibits.entries import read_macro_table
+from aotlib.exhibits.lookup import Results
+from aotlib.exhibits.scorecard import read_published, scorecard
+from aotlib.exhibits.tables import TABLES
 from aotlib.io.provenance import SIMULATED_MARKET
-from aotlib.report.entries import read_macro_table
-from aotlib.report.lookup import Results
-from aotlib.report.scorecard import read_published, scorecard
-from aotlib.report.tables import TABLES
 from shared.job import RESULTS, Job
 
 

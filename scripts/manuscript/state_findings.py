@@ -1,5 +1,5 @@
-from aotlib.report.documents import render
-from aotlib.report.lookup import Results
+from aotlib.exhibits.documents import render
+from aotlib.exhibits.lookup import Results
 from shared.job import RESULTS, Job
 
 

@@ -2,9 +2,9 @@ from typing import Any
 
 import pandas as pd
 
-from aotlib.analysis.regimes import episode_table, regimes_from_periods
 from aotlib.core.seeds import stream
-from aotlib.markets.regimes import DatingRule, date_regimes
+from aotlib.records.dating import DatingRule, date_regimes
+from aotlib.records.regimes import episode_table, regimes_from_periods
 from shared.job import Job
 from shared.panel import read_panel
 

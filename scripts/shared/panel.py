@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from aotlib.analysis.panel import Panel
 from aotlib.core.record import Record
+from aotlib.records.panel import Panel
 from shared.job import Job
 
 

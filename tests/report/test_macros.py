@@ -4,11 +4,11 @@ import re
 import pytest
 
 from aotlib import InputError
+from aotlib.exhibits.entries import Entry, read_macro_table
+from aotlib.exhibits.latex import escape, macro_file
+from aotlib.exhibits.lookup import Results
+from aotlib.exhibits.scorecard import read_published, scorecard
 from aotlib.io.results import read_json
-from aotlib.report.entries import Entry, read_macro_table
-from aotlib.report.latex import escape, macro_file
-from aotlib.report.lookup import Results
-from aotlib.report.scorecard import read_published, scorecard
 from helpers import ROOT, SHARED, needs_shared
 
 MACROS = read_macro_table(ROOT / "workflow/resources/macros.tsv")

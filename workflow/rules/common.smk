@@ -6,7 +6,7 @@ from snakemake.exceptions import WorkflowError
 
 from aotlib.errors import InputError
 from aotlib.markets.catalogue import read_catalogue
-from aotlib.report.entries import read_macro_table
+from aotlib.exhibits.entries import read_macro_table
 from data_files import SIMULATED_FOLDER, data_files, data_kind
 from dependencies import code_digest
 from folder_lock import claim_folder

@@ -1,4 +1,4 @@
-# Each figure is drawn from result files by the module of its name in aotlib.report.figures.
+# Each figure is drawn from result files by the module of its name in aotlib.exhibits.figures.
 FIGURES = {
     "direction": ["simulations/direction.json"],
     "estimator": ["simulations/grid.json", "simulations/power.json", "simulations/size.json"],
@@ -26,7 +26,7 @@ rule draw_figure:
         pdf="figures/{name}.pdf",
         png="figures/{name}.png",
     params:
-        **job("figures/draw_figure", module="aotlib.report.figures.{name}"),
+        **job("figures/draw_figure", module="aotlib.exhibits.figures.{name}"),
     log:
         "logs/draw_figure/{name}.log",
     wildcard_constraints:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from aotlib.analysis.cells import Cell
-from aotlib.analysis.panel import Panel
 from aotlib.analysis.settings import Settings
 from aotlib.core.record import Record
 from aotlib.core.wavelets import Filter
@@ -14,6 +13,7 @@ from aotlib.inference.lags import adjust_lags, lag_draws
 from aotlib.inference.pairs import adjust_pairs, pair_draws
 from aotlib.inference.reversal import draws_for
 from aotlib.inference.rolling import roll
+from aotlib.records.panel import Panel
 
 
 def _each_cell(

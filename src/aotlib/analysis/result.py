@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from aotlib.analysis.cells import CELL_COLUMNS, Cell
-from aotlib.analysis.panel import Panel
-from aotlib.analysis.regimes import episode_table
 from aotlib.analysis.verdict import verdict
 from aotlib.core.types import Regimes, Result
 from aotlib.inference.pairs import directed_flows
 from aotlib.io.results import FORMAT_VERSION, plain
+from aotlib.records.panel import Panel
+from aotlib.records.regimes import episode_table
 
 
 def as_document(

@@ -7,14 +7,14 @@ from typing import Any
 from aotlib.analysis import extensions
 from aotlib.analysis.cells import estimate_cell, joint_test, merge_cells
 from aotlib.analysis.diagnostics import diagnose
-from aotlib.analysis.panel import Panel, prepare
-from aotlib.analysis.regimes import regimes_from_labels, regimes_from_periods
 from aotlib.analysis.result import Analysis, as_document
 from aotlib.analysis.settings import Settings
 from aotlib.core.seeds import stream
 from aotlib.core.types import Regimes
 from aotlib.errors import InputError, collected_warnings
-from aotlib.markets.regimes import date_regimes
+from aotlib.records.dating import date_regimes
+from aotlib.records.panel import Panel, prepare
+from aotlib.records.regimes import regimes_from_labels, regimes_from_periods
 
 
 def _regimes(regimes: Any, panel: Panel, seed: int) -> Regimes | None:

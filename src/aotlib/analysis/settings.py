@@ -1,4 +1,4 @@
-"""The choices that shape an analysis, and the limits on its size."""
+"""The choices that shape an analysis."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,8 +12,6 @@ from aotlib.core.seeds import stream
 from aotlib.core.wavelets import MAX_SCALES, Filter, scale_filters
 from aotlib.errors import InputError
 
-MAX_SERIES = 1_000
-MAX_VALUES = 300_000_000
 MAX_DRAWS = 100_000
 
 
@@ -71,16 +69,3 @@ class Settings:
 
     def is_inferential(self, scale: str) -> bool:
         return scale in [own.name for own in self.filters[: self.inferential_scales]]
-
-
-def check_size(rows: int, series: int) -> None:
-    if series > MAX_SERIES:
-        raise InputError(
-            f"{series:,} series is above the limit of {MAX_SERIES:,}. Choose some with --columns. "
-            "If each row is a series, transpose the table."
-        )
-    if rows * series > MAX_VALUES:
-        raise InputError(
-            f"{rows:,} rows of {series} series is above the limit of {MAX_VALUES:,} values. "
-            "Analyse a part of the record."
-        )

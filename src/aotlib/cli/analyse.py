@@ -51,10 +51,10 @@ def analyse(
 ) -> None:
     """Test a panel for an arrow of time, and say who sends and who receives."""
     from aotlib.analysis import run
-    from aotlib.analysis.files import load
     from aotlib.analysis.result import Analysis
     from aotlib.io.reading.periods import read_periods
     from aotlib.io.results import json_text, write_json
+    from aotlib.records.files import load
     from aotlib.report.export import output_files, refuse_to_overwrite, write_analysis
 
     printed = json == Path("-")

@@ -18,8 +18,8 @@ from aotlib.markets.channels import (
     estimate_channel,
     ladder_channels,
 )
-from aotlib.markets.regimes import CALM, CRISIS
 from aotlib.markets.sessions import TradingHours, ladder_frame
+from aotlib.records.dating import CALM, CRISIS
 
 CHANNEL_COLUMNS = [
     *("sender", "receiver", "regime", "channel", "delay"),

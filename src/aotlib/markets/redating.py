@@ -11,8 +11,8 @@ from aotlib.core.types import Seed, Span
 from aotlib.errors import Skipped
 from aotlib.inference.jackknife import NORMAL_95
 from aotlib.markets.design import Design, as_periods
-from aotlib.markets.hmm import posterior_paths
-from aotlib.markets.regimes import CRISIS, Dating, DatingRule, fill_budget
+from aotlib.records.dating import CRISIS, Dating, DatingRule, fill_budget
+from aotlib.records.hmm import posterior_paths
 
 
 def _information(design: Design, spans: Sequence[Span], days: pd.Index) -> dict[str, Any]:

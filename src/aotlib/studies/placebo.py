@@ -11,7 +11,7 @@ from aotlib.core.types import Array, Regimes
 from aotlib.errors import InputError
 from aotlib.inference.reversal import cell_reversal_test
 from aotlib.inference.stepdown import romano_wolf
-from aotlib.markets.regimes import DatingRule, date_regimes
+from aotlib.records.dating import DatingRule, date_regimes
 from aotlib.studies.base import ALPHA, Runs, Study, rejections
 from aotlib.systems.garch import Garch, carry_through_holidays
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aotlib.analysis.settings import check_size
 from aotlib.core.checks import as_episodes, as_panel, is_list_of_panels, series_names
 from aotlib.core.episodes import end_to_end, winsorise
 from aotlib.core.record import Record, as_record
 from aotlib.core.types import Array, Regimes, Span
 from aotlib.errors import InputError, warn
+from aotlib.records.limits import check_size
 
 SHORTEST_STRETCH = 4
 DATE_LIKE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")

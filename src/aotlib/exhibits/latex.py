@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Mapping
 
-from aotlib.report.entries import Entry
-from aotlib.report.lookup import Reading, Results
+from aotlib.exhibits.entries import Entry
+from aotlib.exhibits.lookup import Reading, Results
 
 _ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

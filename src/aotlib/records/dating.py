@@ -9,7 +9,7 @@ import numpy as np
 from aotlib.core.episodes import runs, total_rows
 from aotlib.core.types import Array, Seed, Span
 from aotlib.errors import InputError, warn
-from aotlib.markets.hmm import WAY_OUT, HiddenStates, fit_hmm, stress_factor
+from aotlib.records.hmm import WAY_OUT, HiddenStates, fit_hmm, stress_factor
 
 CRISIS, CALM = "crisis", "calm"
 

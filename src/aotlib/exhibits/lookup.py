@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from aotlib.errors import InputError, Skipped
+from aotlib.exhibits.entries import Entry
 from aotlib.io.results import plain, read_csv, read_json
-from aotlib.report.entries import Entry
 
 STEP = re.compile(r"\[([^\]]*)\]|([^.\[]+)")
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from aotlib.report.lookup import Results
+from aotlib.exhibits.lookup import Results
 from aotlib.report.style import GREY, PALE, VERMILION, panels, show_skipped
 from aotlib.report.time_plots import legend_above
 

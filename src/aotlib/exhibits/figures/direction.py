@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from aotlib.exhibits.lookup import Results
 from aotlib.report.cell_plots import null_distribution
-from aotlib.report.lookup import Results
 from aotlib.report.style import numbers, panels
 
 

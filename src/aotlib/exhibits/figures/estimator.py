@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aotlib.core.types import Array
-from aotlib.report.lookup import Results
+from aotlib.exhibits.lookup import Results
 from aotlib.report.style import BLUE, GREY, NATS, VERMILION, numbers, panels
 
 

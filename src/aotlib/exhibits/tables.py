@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from aotlib.report.entries import Entry
-from aotlib.report.latex import escape, typeset
-from aotlib.report.lookup import Results
+from aotlib.exhibits.entries import Entry
+from aotlib.exhibits.latex import escape, typeset
+from aotlib.exhibits.lookup import Results
 
 MARKETS = ("East", "Centre", "West")
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from aotlib.report.lookup import Results
+from aotlib.exhibits.lookup import Results
 from aotlib.report.style import GREY, panels
 from aotlib.report.time_plots import legend_above, shade_regimes, time_axis, times
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aotlib.analysis.panel import SHORTEST_STRETCH, Panel
 from aotlib.core.types import Array, Regimes, Span
 from aotlib.errors import InputError, warn
-from aotlib.markets.regimes import runs_within
+from aotlib.records.dating import runs_within
+from aotlib.records.panel import SHORTEST_STRETCH, Panel
 
 
 def _rows_in(index: pd.Index, period: Any, regime: str) -> Array:

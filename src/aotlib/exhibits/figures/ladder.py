@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aotlib.report.lookup import Results
+from aotlib.exhibits.lookup import Results
 from aotlib.report.style import BLUE, GREY, PALE, VERMILION, label, panels, show_skipped
 
 

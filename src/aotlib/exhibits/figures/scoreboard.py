@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from aotlib.report.lookup import Results
+from aotlib.exhibits.lookup import Results
+from aotlib.exhibits.tables import scoreboard
 from aotlib.report.style import ORANGE, SKY, panels
-from aotlib.report.tables import scoreboard
 
 UNITS = {"Transfer entropy asymmetry": "nats", "Net connectedness": "%", "Magnitude": "nats"}
 

@@ -3,8 +3,8 @@
 from matplotlib.figure import Figure
 
 from aotlib.analysis.cells import leading_cell
+from aotlib.exhibits.lookup import Results
 from aotlib.report import cell_plots, time_plots
-from aotlib.report.lookup import Results
 from aotlib.report.style import TEXT_WIDTH, label, show_skipped
 
 

@@ -15,7 +15,7 @@ from aotlib.core.record import Record
 from aotlib.core.types import Array
 from aotlib.errors import Skipped
 from aotlib.inference.pairs import directed_flows
-from aotlib.markets.regimes import CALM, CRISIS
+from aotlib.records.dating import CALM, CRISIS
 from aotlib.systems.linear import System
 from aotlib.systems.theory import aggregated, attenuation, block_totals
 

@@ -6,8 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from aotlib.exhibits.lookup import Results
 from aotlib.report.cell_plots import by_scale
-from aotlib.report.lookup import Results
 from aotlib.report.style import label, numbers, panels, regime_colours, show_skipped
 
 

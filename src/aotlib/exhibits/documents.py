@@ -6,9 +6,9 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
-from aotlib.report.latex import escape
-from aotlib.report.lookup import Results
-from aotlib.report.validation import validation_rows
+from aotlib.exhibits.latex import escape
+from aotlib.exhibits.lookup import Results
+from aotlib.exhibits.validation import validation_rows
 
 UNEXPLAINED = "No explanation has been checked for this run's data and settings."
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from aotlib.errors import InputError, warn
 from aotlib.io.reading import is_price_export, read_prices, read_table
-from aotlib.markets.panel import daily_returns, read_price_files
+from aotlib.records.prices import daily_returns, read_price_files
 
 
 def _joined_exports(files: Sequence[Path], prices: bool, options: dict[str, Any]) -> pd.DataFrame:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from aotlib.report.entries import Entry
-from aotlib.report.lookup import Reading, Results
+from aotlib.exhibits.entries import Entry
+from aotlib.exhibits.lookup import Reading, Results
 
 COLUMNS = ["macro", "paper", "ours", "kind", "verdict", "basis", "note"]
 ROUNDING_ERROR = 1e-9

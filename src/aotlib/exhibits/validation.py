@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from aotlib.report.lookup import Results
+from aotlib.exhibits.lookup import Results
 
 
 def validation_rows(results: Results) -> list[tuple[str, str, dict[str, Any]]]:

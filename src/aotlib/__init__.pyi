@@ -1,0 +1,83 @@
+# The public names. `__init__.py` reads this file, and loads each on first use.
+
+from .analysis.result import Analysis
+from .analysis.run import analyse
+from .core.episodes import episodes_from_labels, standardise, winsorise
+from .core.features import feature_panel
+from .core.magnitude import circulation_stats, sigma_crossfit
+from .core.moments import moments
+from .core.wavelets import modwt
+from .errors import AnalysisWarning, InputError
+from .inference.centred import sigma_centred
+from .inference.detectable import detectable_magnitude
+from .inference.jackknife import jackknife
+from .inference.ladder import feature_test
+from .inference.lags import lag_test
+from .inference.pairs import pair_test
+from .inference.reversal import cell_reversal_test, reversal_test
+from .inference.rolling import rolling_test
+from .inference.shift import shift_test
+from .inference.stepdown import romano_wolf
+from .io.reading import read_prices, read_table
+from .markets.channels import ladder_channels
+from .markets.screens import staleness_screens
+from .markets.sessions import TradingHours, ladder_frame
+from .records.dating import DatingRule, date_regimes
+from .report.export import write_analysis
+from .systems.laboratory import laboratory_systems
+from .systems.linear import System, linear_system, simulate_var1
+from .systems.rivals import (
+    connectedness,
+    correlation,
+    granger,
+    mantegna_distance,
+    spanning_tree,
+    transfer_entropy,
+)
+
+__all__ = [
+    "Analysis",
+    "AnalysisWarning",
+    "DatingRule",
+    "InputError",
+    "System",
+    "TradingHours",
+    "analyse",
+    "cell_reversal_test",
+    "circulation_stats",
+    "connectedness",
+    "correlation",
+    "date_regimes",
+    "detectable_magnitude",
+    "episodes_from_labels",
+    "feature_panel",
+    "feature_test",
+    "granger",
+    "jackknife",
+    "laboratory_systems",
+    "ladder_channels",
+    "ladder_frame",
+    "lag_test",
+    "linear_system",
+    "mantegna_distance",
+    "modwt",
+    "moments",
+    "pair_test",
+    "read_prices",
+    "read_table",
+    "reversal_test",
+    "rolling_test",
+    "romano_wolf",
+    "shift_test",
+    "sigma_centred",
+    "sigma_crossfit",
+    "simulate_var1",
+    "spanning_tree",
+    "staleness_screens",
+    "standardise",
+    "transfer_entropy",
+    "winsorise",
+    "write_analysis",
+]
+
+__version__: str

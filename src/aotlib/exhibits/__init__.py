@@ -1,0 +1,1 @@
+"""The paper's figures, tables, macros and scorecard, all from result files."""

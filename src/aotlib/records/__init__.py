@@ -1,0 +1,1 @@
+"""From tables to a Record: order, gaps, cycles, transforms, regimes and clocks."""
