@@ -14,6 +14,7 @@ Labels = list[Any] | None
 
 SINGULAR = 1e-10
 """Smallest eigenvalue of a correlation matrix that still counts as positive."""
+BEYOND_DOUBLES = "is too large or too small to square in double precision. Change its units."
 
 
 def series_names(labels: Labels, n: int) -> list[str]:
@@ -103,6 +104,41 @@ def as_episodes(episodes: Any, allow_missing: bool = False) -> tuple[list[Array]
     return arrays, labels
 
 
+def as_stack(data: Any, allow_missing: bool = False) -> tuple[Array, list[int], Labels]:
+    """The episodes one below another, their lengths, and the labels."""
+    if isinstance(data, np.ndarray) and data.ndim == 3 and data.size:
+        values, _ = as_panel(data.reshape(-1, data.shape[2]), allow_missing)
+        return values, [data.shape[1]] * len(data), None
+    arrays, labels = as_episodes(data, allow_missing)
+    values = arrays[0] if len(arrays) == 1 else np.vstack(arrays)
+    return values, [len(array) for array in arrays], labels
+
+
+def constant_series(values: Array) -> Array:
+    """Whether each series has fewer than two different values, gaps aside."""
+    flat = np.ones(values.shape[1], dtype=bool)
+    # The first rows settle nearly every series, and only the rest are read in full.
+    for rows in (values[:64], values):
+        own = rows[:, flat]
+        flat[flat] = ~(np.fmax.reduce(own, axis=0) > np.fmin.reduce(own, axis=0))
+    return flat
+
+
+def check_usable(values: Array, labels: Labels) -> None:
+    """Refuse series that no question can use, naming them all."""
+    names = np.array(series_names(labels, values.shape[1]), dtype=object)
+    if (flat := constant_series(values)).any():
+        listed = ", ".join(map(repr, names[flat]))
+        raise InputError(
+            f"Series {listed} is constant. Leave it out."
+            if flat.sum() == 1
+            else f"Series {listed} are constant. Leave them out."
+        )
+    size = np.fmax.reduce(np.abs(values[:: max(1, len(values) // 1000)]), axis=0)
+    if (extreme := (size > 1e150) | ((size > 0) & (size < 1e-150))).any():
+        raise InputError(f"Series {names[extreme][0]!r} {BEYOND_DOUBLES}")
+
+
 def check_not_constant(episodes: Sequence[Array], labels: Labels, where: str = "") -> None:
     varies = np.any([(episode != episode[0]).any(axis=0) for episode in episodes], axis=0)
     if not varies.all():
@@ -126,10 +162,7 @@ def check_estimable(episodes: Sequence[Array], labels: Labels, where: str = "") 
     scale = np.sqrt(np.diag(scatter))
     names = series_names(labels, n)
     if not (usable := np.isfinite(scale) & (scale > 0)).all():
-        raise InputError(
-            f"Series {names[int(np.argmin(usable))]!r} is too large or too small to square in "
-            "double precision. Change its units."
-        )
+        raise InputError(f"Series {names[int(np.argmin(usable))]!r} {BEYOND_DOUBLES}")
     values, vectors = np.linalg.eigh(scatter / np.outer(scale, scale))
     if values[0] < SINGULAR:
         weights = np.abs(vectors[:, 0])

@@ -2,14 +2,14 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from aotlib.core.checks import Labels, as_episodes, check_estimable, series_names
+from aotlib.core.checks import Labels, as_stack, check_estimable, check_usable, series_names
 from aotlib.core.episodes import cut, end_to_end
 from aotlib.core.types import Array, Regimes, Span
 from aotlib.core.wavelets import RAW, Filter
@@ -20,12 +20,20 @@ WHOLE_RECORD = "all"
 
 @dataclass(frozen=True)
 class Record:
-    """`stretches` are the unbroken runs of rows. No filter and no product leaves its stretch."""
+    """`stretches` are the unbroken runs of rows. No filter and no product leaves its stretch.
+
+    `values` holds NaN where a lenient record has a gap. Questions share their sums in `cache`.
+    """
 
     values: Array
     regimes: dict[str, list[Span]]
     stretches: list[Span]
     labels: Labels = None
+    cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return bool(np.isnan(self.values.min()))
 
     @property
     def names(self) -> list[str]:
@@ -50,26 +58,55 @@ class Record:
 
 
 def as_record(
-    data: Any, regimes: Regimes | None = None, stretches: Sequence[Span] | None = None
+    data: Any,
+    regimes: Regimes | None = None,
+    stretches: Sequence[Span] | None = None,
+    *,
+    lenient: bool = False,
 ) -> Record:
-    """A checked record from one table, or from a list of them stacked as separate stretches."""
+    """A checked record from one table, or from a list of them stacked as separate stretches.
+
+    A lenient record may have gaps, collinear series, and more series than rows.
+    """
     if isinstance(data, Record):
         return data
-    arrays, labels = as_episodes(data)
-    values = arrays[0] if len(arrays) == 1 else np.vstack(arrays)
-    stretches = list(stretches or end_to_end(map(len, arrays)))
+    values, lengths, labels = as_stack(data, allow_missing=lenient)
+    stretches = list(stretches or end_to_end(lengths))
     regimes = {WHOLE_RECORD: stretches} if regimes is None else regimes
     record = Record(values, _checked_regimes(regimes, len(values)), stretches, labels)
-    for name, spans in record.regimes.items():
-        for start, stop in spans:
-            if stop > stretches[record.stretch_number(start)][1]:
-                raise InputError(
-                    f"Episode {(start, stop)} of regime {name!r} crosses a break in the record. "
-                    "Split it there."
-                )
-        where = "" if name == WHOLE_RECORD else f" in regime {name!r}"
-        check_estimable(cut(values, spans), labels, where)
+    _check_within_stretches(record)
+    if lenient:
+        check_usable(values, labels)
+    else:
+        check_invertible(record)
     return record
+
+
+def check_invertible(record: Record) -> None:
+    """Refuse a record in which some regime's covariance has no inverse."""
+    for name, spans in record.regimes.items():
+        where = "" if name == WHOLE_RECORD else f" in regime {name!r}"
+        check_estimable(cut(record.values, spans), record.labels, where)
+
+
+def _check_within_stretches(record: Record) -> None:
+    firsts, lasts = np.array(record.stretches).T
+    for name, spans in record.regimes.items():
+        starts, stops = np.array(spans).T
+        crossing = stops > lasts[np.searchsorted(firsts, starts, side="right") - 1]
+        if crossing.any():
+            raise InputError(
+                f"Episode {spans[crossing.argmax()]} of regime {name!r} crosses a break in the "
+                "record. Split it there."
+            )
+
+
+def _is_pair_of_rows(span: Any) -> bool:
+    try:
+        start, stop = span
+    except (TypeError, ValueError):
+        return False
+    return isinstance(start, int | np.integer) and isinstance(stop, int | np.integer)
 
 
 def _checked_regimes(regimes: Regimes, rows: int) -> dict[str, list[Span]]:
@@ -80,8 +117,7 @@ def _checked_regimes(regimes: Regimes, rows: int) -> dict[str, list[Span]]:
         if len(spans) == 0:
             raise InputError(f"Regime {name!r} has no episodes. Give it some, or leave it out.")
         for span in spans:
-            whole = np.shape(span) == (2,) and all(isinstance(edge, Integral) for edge in span)
-            if not whole or span[0] < 0 or span[1] > rows or span[1] - span[0] < 2:
+            if not _is_pair_of_rows(span) or span[0] < 0 or span[1] > rows or span[1] - span[0] < 2:
                 raise InputError(
                     f"Episode {span} of regime {name!r} must be (start, stop): two or more "
                     f"half-open rows within the record's {rows}."
