@@ -3,4 +3,5 @@ from shared.job import Job
 
 
 def main(job: Job) -> None:
-    job.say(build_pdf(job.input("text"), job.inputs("parts"), job.output("pdf")))
+    text, parts, references = job.input("text"), job.inputs("parts"), job.inputs("references")
+    job.say(build_pdf(text, parts, job.output("pdf"), references))

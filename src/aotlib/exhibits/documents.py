@@ -1,11 +1,13 @@
 """Fill the manuscript's and the docs' templates from result files."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, StrictUndefined, TemplateError
 from markupsafe import Markup
 
+from aotlib.errors import InputError
 from aotlib.exhibits.latex import escape
 from aotlib.exhibits.lookup import Results
 from aotlib.exhibits.validation import validation_rows
@@ -41,8 +43,11 @@ def _groupby_note(rows: Any) -> list[tuple[str, list[dict[str, Any]]]]:
     return list(groups.items())
 
 
-def render(template: Path, results: Results, notice: str) -> str:
-    """A .tex.j2 template writes << value >> and <% block %>, and has every value escaped."""
+def render(template: Path, results: Results, notice: str, fragments: Sequence[Path] = ()) -> str:
+    """A .tex.j2 template writes << value >> and <% block %>, and has every value escaped.
+
+    The template gets the rendered `fragments`, one after another, as `fragments`.
+    """
     options: dict[str, Any] = {}
     if ".tex" in template.suffixes:
         options = {
@@ -67,4 +72,13 @@ def render(template: Path, results: Results, notice: str) -> str:
     environment.filters["groupby_note"] = _groupby_note
     environment.globals["validation_rows"] = lambda: validation_rows(results)
     source = template.read_text(encoding="utf-8")
-    return environment.from_string(source).render(results=results, notice=notice)
+    parts = Markup(joined(fragments, results, notice))
+    try:
+        page = environment.from_string(source)
+        return page.render(results=results, notice=notice, fragments=parts)
+    except (TemplateError, InputError) as error:
+        raise InputError(f"{template.name}: {error}") from None
+
+
+def joined(fragments: Sequence[Path], results: Results, notice: str) -> str:
+    return "\n".join(render(part, results, notice).strip() + "\n" for part in fragments)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -34,15 +35,23 @@ def _select(rows: list[dict[str, Any]], conditions: str) -> dict[str, Any]:
 
 
 class Results:
-    """The result files below one folder, each read once."""
+    """The result files below one folder, each read once.
 
-    def __init__(self, folder: Path):
+    With `declared`, no other file may be read, so that a rule cannot miss one of its inputs.
+    """
+
+    def __init__(self, folder: Path, declared: Iterable[Path] | None = None):
         self._folder = folder
+        self._declared = None if declared is None else set(declared)
         self._documents: dict[str, Any] = {}
 
     def __getitem__(self, file: str) -> Any:
         if file not in self._documents:
             path = self._folder / file
+            if self._declared is not None and path not in self._declared:
+                raise InputError(
+                    f'{path} is not an input of this rule. Name it in full: results["{file}"].'
+                )
             is_table = path.suffix == ".csv"
             document = plain(read_csv(path).to_dict("records")) if is_table else read_json(path)
             self._documents[file] = document

@@ -16,14 +16,18 @@ COMMANDS = {
 }
 
 
-def build_pdf(text: Path, parts: Sequence[Path], pdf: Path) -> str:
-    """Build in a scratch folder where `parts` keep their relative paths. Returns TeX's output."""
+def build_pdf(text: Path, parts: Sequence[Path], pdf: Path, beside: Sequence[Path] = ()) -> str:
+    """Build in a scratch folder, and return TeX's output.
+
+    `parts` keep their relative paths there, and the files in `beside` go next to the text.
+    """
     tool = next(filter(shutil.which, COMMANDS), None)
     if tool is None:
         raise InputError("Neither latexmk nor tectonic is installed. Install one to get the PDF.")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, pdf.parent.name)
-        for source, copy in [(text, folder / text.name), *((p, Path(scratch, p)) for p in parts)]:
+        copies = {source: folder / source.name for source in (text, *beside)}
+        for source, copy in (copies | {part: Path(scratch, part) for part in parts}).items():
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, copy)
         done = subprocess.run(
