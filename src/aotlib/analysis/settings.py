@@ -1,41 +1,48 @@
-"""The choices that shape an analysis."""
+"""The choices that shape an analysis. NumPy loads only on use, so that `aot --help` is quick."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from aotlib.core.checks import whole_number
-from aotlib.core.features import BASES
-from aotlib.core.seeds import stream
-from aotlib.core.wavelets import MAX_SCALES, Filter, scale_filters
 from aotlib.errors import InputError
+from aotlib.options import option
+
+if TYPE_CHECKING:
+    from numpy.random import SeedSequence
+
+    from aotlib.core.wavelets import Filter
 
 MAX_DRAWS = 100_000
+ALWAYS_SEARCHED = 12
+"""The arrow test and the links search at least this many rows unasked, if the record allows."""
 
 
 @dataclass(frozen=True)
 class Settings:
     """A length of None is chosen from the data. No `inferential_scales` means all of them."""
 
-    scales: int = 0
+    scales: int = option(0, "Split into this many wavelet scales.", "J")
     wavelet: str = "sym4"
     details: bool = False
     inferential_scales: int | None = None
-    draws: int = 999
-    seed: int = 0
-    alpha: float = 0.05
-    block_length: int | None = None
-    fold_length: int | None = None
+    draws: int = option(999, "Reversal draws.", "R")
+    seed: int = option(0, "Seed of the draws.", "N")
+    alpha: float = option(0.05, "Level of the tests.", "P")
+    block_length: int | None = option(None, "Rows in a reversal block.", "L")
+    fold_length: int | None = option(None, "Rows in a cross-fitting run.", "L")
     jackknife_length: int | None = None
-    pairs: bool = False
+    pairs: bool = option(False, "Test every lag-one flow and net flow.")
     pair_block_length: int | None = None
-    lags: int = 0
-    features: str | None = None
-    window: int = 0
+    lags: int = option(0, "Test the circulation at lags 1 to H as one family.", "H")
+    features: str | None = option(None, "auto, or squares, absolute, tails or hermite.", "BASIS")
+    window: int = option(0, "Roll a window of W rows.", "W")
+    link_lags: int | None = option(None, "Search delays up to H rows for the arrow and links.", "H")
 
     def __post_init__(self) -> None:
+        from aotlib.core.checks import whole_number
+        from aotlib.core.features import BASES
+        from aotlib.core.wavelets import MAX_SCALES
+
         whole_number("scales", self.scales, 0, MAX_SCALES)
         whole_number("draws", self.draws, 1, MAX_DRAWS)
         for name in ("seed", "lags", "window"):
@@ -43,6 +50,8 @@ class Settings:
         for name in ("block_length", "fold_length", "jackknife_length", "pair_block_length"):
             if getattr(self, name) is not None:
                 whole_number(name, getattr(self, name), 2)
+        if self.link_lags is not None:
+            whole_number("link_lags", self.link_lags, 1)
         if not 0 < self.alpha < 0.5:
             raise InputError(f"alpha must lie between 0 and 0.5, not {self.alpha!r}.")
         if self.features not in (None, "auto", *BASES):
@@ -60,12 +69,21 @@ class Settings:
         return cls(seed=config.get("seed", 0), **values)
 
     @property
-    def filters(self) -> tuple[Filter, ...]:
+    def filters(self) -> "tuple[Filter, ...]":
+        from aotlib.core.wavelets import scale_filters
+
         return scale_filters(self.scales, self.wavelet, self.details)
 
     @property
-    def reversal_seed(self) -> np.random.SeedSequence:
+    def reversal_seed(self) -> "SeedSequence":
+        from aotlib.core.seeds import stream
+
         return stream(self.seed, "reversal")
+
+    @property
+    def longest_delay(self) -> int | None:
+        """Whoever scans far with `lags` expects the links to reach as far."""
+        return self.link_lags or (self.lags if self.lags > ALWAYS_SEARCHED else None)
 
     def is_inferential(self, scale: str) -> bool:
         return scale in [own.name for own in self.filters[: self.inferential_scales]]
