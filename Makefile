@@ -7,7 +7,7 @@ RUN = .venv/bin/python -m
 INSTALL = $(RUN) pip install --quiet --constraint requirements.lock --editable
 SNAKEMAKE = $(RUN) snakemake --cores $(CORES) $(if $(DATA),--config "data=$(DATA)")
 
-.PHONY: all quick setup cluster test lint docs lock clean
+.PHONY: all quick setup cluster test lint config docs lock clean
 
 all: setup
 	$(SNAKEMAKE)
@@ -36,11 +36,14 @@ lint: setup
 	$(RUN) mypy
 	$(RUN) snakemake --lint
 
+# config.yaml, quick.yaml and docs/config.md, from the schema and the list of studies.
+config: setup
+	.venv/bin/python workflow/config_page.py --write
+
 # The generated pages of docs/. Give DATA the real prices; the rule graph needs Graphviz.
-docs: all
+docs: config all
 	cp results/replication.md results/validation.md docs/
 	cp figures/application.png docs/
-	.venv/bin/python workflow/config_page.py > docs/config.md
 	$(SNAKEMAKE) --rulegraph | dot -Grankdir=LR -Gdpi=70 -Tpng -o docs/rulegraph.png
 
 lock:

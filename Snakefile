@@ -1,11 +1,8 @@
 # The paper, from prices to PDF. docs/workflow.md says which rule makes what.
-import gc
 import os
 import sys
 from pathlib import Path
 
-# Spare the collector from scanning Snakemake's own modules while the graph is built.
-gc.freeze()
 ROOT = Path(os.path.relpath(workflow.basedir))
 sys.path[:0] = [str(ROOT.resolve() / folder) for folder in ("workflow", "src")]
 
@@ -14,6 +11,7 @@ configfile: ROOT / "config.yaml"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/job.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/regimes.smk"
 include: "workflow/rules/application.smk"
@@ -36,6 +34,7 @@ rule all:
         rules.figures.input,
         rules.report.input,
         rules.manuscript.input,
+        [study_results(stage) for stage in STUDIES],
 
 
 onstart:

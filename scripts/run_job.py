@@ -4,7 +4,6 @@ Snakemake's own `script:` cannot start an interpreter whose path has a space in 
 traceback for every failure. This shows bad input as one message.
 """
 
-import gc
 import json
 import runpy
 import sys
@@ -34,10 +33,4 @@ def main(script: str, settings: str, files: str, log: str) -> int:
 
 
 if __name__ == "__main__":
-    # Most jobs are mostly imports, whose objects the collector would scan again and again.
-    gc.set_threshold(200_000)
-    # Freeing one large block makes glibc keep memory that it would hand back after every array.
-    bytes(30 * 2**20)
-    status = main(*sys.argv[1:])
-    gc.freeze()
-    sys.exit(status)
+    sys.exit(main(*sys.argv[1:]))

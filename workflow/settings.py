@@ -1,4 +1,4 @@
-"""Check the config against its schema, with one message for the first thing that is wrong."""
+"""Fill in the config's defaults and check it, with one message for the first thing wrong."""
 
 import datetime
 from collections.abc import Mapping
@@ -6,26 +6,21 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
 from aotlib.errors import InputError
-
-SCHEMA = Path(__file__).parent / "schemas" / "config.schema.yaml"
-
-
-def read_schema() -> dict[str, Any]:
-    """The schema, in which every listed key is required and no other is allowed."""
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-    return _closed(yaml.load(SCHEMA.read_text(encoding="utf-8"), loader))
+from schema import default_config, read_schema
 
 
-def _closed(schema: dict[str, Any]) -> dict[str, Any]:
-    if "properties" not in schema:
-        return schema
-    keys = {key: _closed(own) for key, own in schema["properties"].items()}
-    closed = {"type": "object", "required": list(keys), "additionalProperties": False}
-    return schema | closed | {"properties": keys}
+def _filled(config: Any, defaults: Mapping[str, Any], schema: Mapping[str, Any]) -> Any:
+    """The config with the default of each key that it lacks. A section may be left empty."""
+    if "properties" not in schema or not isinstance(config, Mapping | None):
+        return config
+    keys = schema["properties"]
+    return defaults | {
+        key: _filled(value, defaults[key], keys[key]) if key in keys else value
+        for key, value in (config or {}).items()
+    }
 
 
 def _typed(value: Any, schema: Mapping[str, Any]) -> Any:
@@ -63,19 +58,16 @@ def _message(error: ValidationError) -> str:
         similar = get_close_matches(key, known, 1)
         advice = f"Did you mean {similar[0]!r}?" if similar else f"Use one of {', '.join(known)}."
         return f"Unknown config key {'.'.join([*path, key])!r}. {advice}"
-    if error.validator == "required":
-        key = next(key for key in schema["required"] if key not in error.instance)
-        return f"The config lacks the key {'.'.join([*path, key])!r}. docs/config.md describes it."
     about = schema.get("description", "")
     return f"Bad value for config key {'.'.join(path)!r}: {error.message}. {about}".strip()
 
 
 def checked(config: Mapping[str, Any]) -> dict[str, Any]:
     schema = read_schema()
-    typed = _typed(config, schema)
+    given = _typed(config, schema)
+    typed = _filled(given, default_config(schema, quick=given.get("quick") is True), schema)
     errors = Draft202012Validator(schema, format_checker=Draft202012Validator.FORMAT_CHECKER)
-    # A misspelt key also leaves the right one missing; the misspelling is the cause.
-    for error in sorted(errors.iter_errors(typed), key=lambda e: e.validator == "required"):
+    for error in errors.iter_errors(typed):
         raise InputError(_message(error))
     regimes = typed["regimes"]
     if regimes["method"] == "auto":

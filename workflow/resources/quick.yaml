@@ -1,9 +1,12 @@
 # Few replications, for a first look and for the tests: make quick, or
 # snakemake --cores 2 --configfile workflow/resources/quick.yaml
+# `make config` writes this file anew.
 quick: true
 chunks: 1
 test: {draws: 499}
-stability: {posterior_paths: 20, stress_factors: [mean_absolute]}
+stability:
+  posterior_paths: 20
+  stress_factors: [mean_absolute]
 studies:
   placebo: {replications: 4}
   calibration: {replications: 10}

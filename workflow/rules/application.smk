@@ -14,7 +14,7 @@ rule application:
         expand("figures/{name}.pdf", name=["application", "timeline"]),
 
 
-rule decompose_scales:
+use rule job as decompose_scales with:
     """Take the MODWT of the whole record: an array of scales by rows by series."""
     input:
         **PANEL,
@@ -24,16 +24,9 @@ rule decompose_scales:
         **job("application/decompose_scales", "wavelet"),
     log:
         "logs/decompose_scales.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule estimate_cell:
+use rule job as estimate_cell with:
     """Estimate one regime at one scale, with jackknife errors."""
     input:
         **RECORD,
@@ -44,16 +37,9 @@ rule estimate_cell:
         **job("application/estimate_cell", "wavelet", "estimation"),
     log:
         "logs/estimate_cell/{regime}.{scale}.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule reverse_blocks:
+use rule job as reverse_blocks with:
     """Test every cell on the same reversals of the raw record, and step down."""
     input:
         **RECORD,
@@ -63,16 +49,9 @@ rule reverse_blocks:
         **job("application/reverse_blocks", "seed", "wavelet", "test"),
     log:
         "logs/reverse_blocks.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule tabulate_cells:
+use rule job as tabulate_cells with:
     """Join the estimates and the test in tidy tables."""
     input:
         parts=CELL_PARTS,
@@ -85,10 +64,3 @@ rule tabulate_cells:
         **job("application/tabulate_cells"),
     log:
         "logs/tabulate_cells.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

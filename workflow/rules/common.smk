@@ -10,6 +10,7 @@ from aotlib.exhibits.entries import read_macro_table
 from data_files import SIMULATED_FOLDER, data_files, data_kind
 from dependencies import code_digest
 from folder_lock import claim_folder
+from schema import read_studies
 from settings import checked, selected
 
 try:
@@ -30,9 +31,6 @@ REGIMES = {"hmm": ["crisis", "calm"], "none": ["all"], "dates": list(CONFIG["reg
 SCALES = [f"D{level + 1}" for level in range(CONFIG["wavelet"]["scales"])] or ["raw"]
 TEX = next(filter(shutil.which, ["latexmk", "tectonic"]), None)
 
-RUN = "{params.runner:q} {params.script} {params.settings:q} {params.files:q} {log:q}"
-ENVIRONMENT = str(ROOT.resolve() / "environment.yml")
-SMALL = {"mem_mb": 1000, "runtime": 5}
 LONG = {"mem_mb": 1000, "runtime": 30}
 
 PANEL = {"returns": "results/data/returns.csv", "layout": "results/data/returns.json"}
@@ -73,15 +71,11 @@ def closing_words():
         logger.info("No PDF was made. Install latexmk or tectonic, and run the workflow again.")
 
 
+STUDY = read_studies()
 STUDIES = {
-    "design": ["placebo", "calibration"],
-    "laboratory": ["scoreboard"],
-    "simulations": ["grid", "coverage", "bootstrap", "power", "size", "worked", "listing", "direction"],
-    "sampling": ["aggregation"],
-    "validation": ["centred", "wide", "pairs", "lags", "features", "rolling", "detectable"],
+    stage: [name for name in STUDY if STUDY[name]["stage"] == stage]
+    for stage in dict.fromkeys(study["stage"] for study in STUDY.values())
 }
-# The others take a few seconds, so splitting them would mostly add start-up time.
-CHUNKED = ["placebo", "centred", "wide"]
 
 
 def study_results(stage):
@@ -89,18 +83,17 @@ def study_results(stage):
 
 
 def study_model(wildcards):
-    fitted = wildcards.study in STUDIES["design"]
-    return f"results/design/{wildcards.study}_model.json" if fitted else []
+    return STUDY[wildcards.study].get("model", [])
 
 
 def study_chunks(wildcards):
-    count = CONFIG["chunks"] if wildcards.study in CHUNKED else 1
+    count = CONFIG["chunks"] if STUDY[wildcards.study].get("chunked") else 1
     return [f"results/replications/{wildcards.study}.{k + 1}of{count}.json" for k in range(count)]
 
 
 def study_priority(wildcards):
     """The short studies go last, so that no core ends the run alone on a long one."""
-    return 0 if wildcards.study in CHUNKED else -1
+    return 0 if STUDY[wildcards.study].get("chunked") else -1
 
 
 def files_named_in(table):

@@ -6,7 +6,7 @@ SOURCES = {
 PRICES = {"closes": "results/data/closes.csv", "opens": "results/data/opens.csv"}
 
 
-rule simulate_market:
+use rule job as simulate_market with:
     """Write the simulated market, laid out like a folder of real prices."""
     input:
         markets=MARKETS,
@@ -17,16 +17,9 @@ rule simulate_market:
         **job("data/simulate_market", "data", "seed", "prices.start", "prices.end"),
     log:
         "logs/simulate_market.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule download_series:
+use rule job as download_series with:
     """Fill the cache from the publishers. The cache is no output, so no rerun deletes it."""
     input:
         markets=MARKETS,
@@ -36,16 +29,11 @@ rule download_series:
         **job("data/download_series", "data", "download", "files", "prices.start", "prices.end"),
     log:
         "logs/download_series.log",
-    threads: 1
     resources:
         **LONG,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule ingest_prices:
+use rule job as ingest_prices with:
     """Read every price and indicator file."""
     input:
         sources=SOURCES,
@@ -57,16 +45,9 @@ rule ingest_prices:
         **job("data/ingest_prices", "data", "files", "reading"),
     log:
         "logs/ingest_prices.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule screen_prices:
+use rule job as screen_prices with:
     """Find stale opening prices, by series and year."""
     input:
         **PRICES,
@@ -76,16 +57,9 @@ rule screen_prices:
         **job("data/screen_prices", "screens", "prices.start", "prices.end"),
     log:
         "logs/screen_prices.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule build_returns:
+use rule job as build_returns with:
     """Make the panel, from the closes or from one wide table."""
     input:
         **({"table": CONFIG["data"]} if KIND == "table" else {"closes": PRICES["closes"]}),
@@ -95,10 +69,3 @@ rule build_returns:
         **job("data/build_returns", "data", "panel", "prices", "table", "reading"),
     log:
         "logs/build_returns.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

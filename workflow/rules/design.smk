@@ -9,7 +9,7 @@ rule design:
         expand("figures/{name}.pdf", name=["ladder", "events", "application"]),
 
 
-rule estimate_channels:
+use rule job as estimate_channels with:
     """Estimate each sender's channels, timing placebo, attribution and anatomy."""
     input:
         **DESIGN,
@@ -20,16 +20,9 @@ rule estimate_channels:
         **job("design/estimate_channels", "design"),
     log:
         "logs/estimate_channels.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule redate_regimes:
+use rule job as redate_regimes with:
     """Estimate the information channel under outside and posterior datings."""
     input:
         **DESIGN,
@@ -40,16 +33,9 @@ rule redate_regimes:
         **job("design/redate_regimes", "seed", "design", "stability.stress_quantiles", "stability.posterior_paths"),
     log:
         "logs/redate_regimes.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule study_events:
+use rule job as study_events with:
     """Follow geopolitical risk around the entries into crisis."""
     input:
         **RECORD,
@@ -60,16 +46,9 @@ rule study_events:
         **job("design/study_events", "event_study"),
     log:
         "logs/study_events.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule vary_settings:
+use rule job as vary_settings with:
     """Redo the application's table under other stress factors and lengths."""
     input:
         **RECORD,
@@ -79,16 +58,11 @@ rule vary_settings:
         **job("design/vary_settings", "seed", "wavelet", "estimation", "test", "stability.stress_factors"),
     log:
         "logs/vary_settings.log",
-    threads: 1
     resources:
         **LONG,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule fit_garch:
+use rule job as fit_garch with:
     """Fit the model that the end-to-end placebo simulates."""
     input:
         **RECORD,
@@ -100,16 +74,9 @@ rule fit_garch:
         **job("design/fit_garch", "wavelet", "test.inferential_scales", "prices.winsorise"),
     log:
         "logs/fit_garch.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule match_cell:
+use rule job as match_cell with:
     """Fit the dominant cell for the calibration, and check weekly attenuation."""
     input:
         **RECORD,
@@ -121,16 +88,9 @@ rule match_cell:
         **job("design/match_cell", "wavelet", "attenuation"),
     log:
         "logs/match_cell.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule answer_checklist:
+use rule job as answer_checklist with:
     """Answer the paper's six questions from the design's results."""
     input:
         channels="results/design/channels.csv",
@@ -143,10 +103,3 @@ rule answer_checklist:
         **job("design/answer_checklist"),
     log:
         "logs/answer_checklist.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

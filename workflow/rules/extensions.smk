@@ -6,7 +6,7 @@ rule report:
         "results/report.html",
 
 
-rule find_pairs:
+use rule job as find_pairs with:
     """Adjust a p-value for every flow and net flow."""
     input:
         **RECORD,
@@ -16,16 +16,9 @@ rule find_pairs:
         **job("extensions/find_pairs", "seed", "wavelet", "test.draws", "extensions.pairs", "extensions.pair_block_length"),
     log:
         "logs/find_pairs.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule scan_lags:
+use rule job as scan_lags with:
     """Test several delays as one family."""
     input:
         **RECORD,
@@ -35,16 +28,9 @@ rule scan_lags:
         **job("extensions/scan_lags", "seed", "wavelet", "test.draws", "test.block_length", "extensions.lags"),
     log:
         "logs/scan_lags.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule climb_features:
+use rule job as climb_features with:
     """Try the ladder of feature bases on each regime, unfiltered."""
     input:
         **RECORD,
@@ -54,16 +40,9 @@ rule climb_features:
         **job("extensions/climb_features", "seed", "test.draws", "test.block_length", "extensions.features"),
     log:
         "logs/climb_features.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule roll_window:
+use rule job as roll_window with:
     """Follow the magnitude and the net flows through time."""
     input:
         **PANEL,
@@ -73,16 +52,9 @@ rule roll_window:
         **job("extensions/roll_window", "seed", "test.draws", "test.alpha", "extensions.window"),
     log:
         "logs/roll_window.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule find_detectable:
+use rule job as find_detectable with:
     """Find the magnitude that each cell's test would see 80% of the time."""
     input:
         **RECORD,
@@ -93,16 +65,9 @@ rule find_detectable:
         **job("extensions/find_detectable", "wavelet", "test.alpha"),
     log:
         "logs/find_detectable.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule assemble_analysis:
+use rule job as assemble_analysis with:
     """Gather the cells in the document that `aot analyse` also writes."""
     input:
         **RECORD,
@@ -114,10 +79,3 @@ rule assemble_analysis:
         **job("extensions/assemble_analysis"),
     log:
         "logs/assemble_analysis.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

@@ -18,7 +18,7 @@ rule figures:
         FIGURE_FILES,
 
 
-rule draw_figure:
+use rule job as draw_figure with:
     """Draw one figure, as PDF and PNG."""
     input:
         results=lambda wildcards: expand("results/{file}", file=FIGURES[wildcards.name]),
@@ -31,10 +31,3 @@ rule draw_figure:
         "logs/draw_figure/{name}.log",
     wildcard_constraints:
         name="|".join(FIGURES),
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

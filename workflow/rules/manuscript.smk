@@ -35,7 +35,7 @@ rule manuscript:
         ["manuscript/manuscript.pdf"] if TEX else [],
 
 
-rule generate_macros:
+use rule job as generate_macros with:
     """Write one LaTeX macro for each line of macros.tsv."""
     input:
         table=MACROS,
@@ -46,16 +46,9 @@ rule generate_macros:
         **job("manuscript/generate_macros"),
     log:
         "logs/generate_macros.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule generate_table:
+use rule job as generate_table with:
     """Write one of the paper's four tables."""
     input:
         results=lambda wildcards: expand("results/{file}", file=TABLES[wildcards.name]),
@@ -65,16 +58,9 @@ rule generate_table:
         **job("manuscript/generate_table"),
     log:
         "logs/generate_table/{name}.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule score_replication:
+use rule job as score_replication with:
     """Set our numbers beside the published ones. No other rule reads those."""
     input:
         table=MACROS,
@@ -87,16 +73,9 @@ rule score_replication:
         **job("manuscript/score_replication", "data", "prices.series"),
     log:
         "logs/score_replication.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule state_findings:
+use rule job as state_findings with:
     """Write the sentences and tables that must follow the results."""
     input:
         results=FINDINGS,
@@ -111,16 +90,9 @@ rule state_findings:
         **job("manuscript/state_findings"),
     log:
         "logs/state_findings.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule build_pdf:
+use rule job as build_pdf with:
     """Typeset the manuscript with latexmk or tectonic."""
     input:
         text=ROOT / "manuscript/manuscript.tex",
@@ -131,16 +103,9 @@ rule build_pdf:
         **job("manuscript/build_pdf"),
     log:
         "logs/build_pdf.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule write_report:
+use rule job as write_report with:
     """Write the HTML report, with links to the figures and the scorecard."""
     input:
         analysis="results/analysis.json",
@@ -151,10 +116,3 @@ rule write_report:
         **job("manuscript/write_report"),
     log:
         "logs/write_report.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

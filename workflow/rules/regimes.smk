@@ -1,7 +1,7 @@
 # From the panel to its episodes.
 
 
-rule date_regimes:
+use rule job as date_regimes with:
     """Date the regimes by the HMM, or take them from the config."""
     input:
         **PANEL,
@@ -12,10 +12,3 @@ rule date_regimes:
         **job("regimes/date_regimes", "seed", "regimes"),
     log:
         "logs/date_regimes.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

@@ -25,7 +25,7 @@ rule validation:
         study_results("validation"),
 
 
-rule solve_laboratory:
+use rule job as solve_laboratory with:
     """Compute the population rows and the theory from exact moments."""
     output:
         population="results/laboratory/population.json",
@@ -34,16 +34,9 @@ rule solve_laboratory:
         **job("studies/solve_laboratory", "seed", "theory"),
     log:
         "logs/solve_laboratory.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule solve_sampling:
+use rule job as solve_sampling with:
     """Compute aliasing, visibility and aggregation from exact moments."""
     output:
         sampling="results/sampling/sampling.json",
@@ -51,16 +44,9 @@ rule solve_sampling:
         **job("studies/solve_sampling", "sampling"),
     log:
         "logs/solve_sampling.log",
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule replicate_study:
+use rule job as replicate_study with:
     """Run one chunk of a study's replications."""
     input:
         model=study_model,
@@ -70,17 +56,12 @@ rule replicate_study:
         **job("studies/replicate_study", "seed", "studies.{study}", module="aotlib.studies.{study}"),
     log:
         "logs/replicate_study/{study}.{chunk}of{chunks}.log",
-    threads: 1
     priority: study_priority
     resources:
         **LONG,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN
 
 
-rule summarise_study:
+use rule job as summarise_study with:
     """Turn a study's replications into figures with Monte Carlo errors."""
     input:
         chunks=study_chunks,
@@ -94,10 +75,3 @@ rule summarise_study:
     wildcard_constraints:
         stage="|".join(STUDIES),
         study="|".join(CONFIG["studies"]),
-    threads: 1
-    resources:
-        **SMALL,
-    conda:
-        ENVIRONMENT
-    shell:
-        RUN

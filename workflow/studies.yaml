@@ -1,0 +1,79 @@
+# The Monte Carlo studies. NAME is the class Name in aotlib.studies.NAME, and its result is
+# results/STAGE/NAME.json. `size` is its section of the config, and `quick` what a quick run changes.
+# `chunked` splits a long study into jobs. `model` is a result file that the study is given.
+
+placebo: {stage: design, quick: {replications: 4}, chunked: true, model: results/design/placebo_model.json,
+  size: {replications: 100, draws: 499, restarts: 2},
+  about: "The end-to-end placebo."}
+
+calibration: {stage: design, quick: {replications: 10}, model: results/design/calibration_model.json,
+  size: {replications: 200},
+  about: "Known truth, matched to the dominant cell."}
+
+scoreboard: {stage: laboratory, quick: {replications: 10},
+  size: {replications: 200, rows: 800, draws: 499, block_length: 100},
+  about: "Rejection rates on systems A to D."}
+
+grid: {stage: simulations, quick: {replications: 10},
+  size: {replications: 200, series: [5, 10, 26], rows: [200, 400, 800, 1600], correlation: 0.3, fold_length: 50},
+  about: "Bias at zero truth."}
+
+coverage: {stage: simulations, quick: {replications: 10},
+  size: {replications: 300, series: 26, rows: 800, correlation: 0.3, magnitude: 1.324, fold_length: 50, block_length: 100},
+  about: "Coverage of the jackknife. The true magnitude is a calibration input, taken from the paper."}
+
+bootstrap: {stage: simulations, quick: {replications: 4},
+  size: {replications: 40, series: 26, rows: 800, correlation: 0.3, magnitude: 1.324, fold_length: 50, block_length: 100, resamples: 99},
+  about: "The block bootstrap. The true magnitude is a calibration input, taken from the paper."}
+
+power: {stage: simulations, quick: {replications: 10},
+  size: {replications: 150, series: 10, rows: 800, correlation: 0.3, draws: 299, block_length: 100, magnitudes: [0, 0.015, 0.061, 0.136, 0.242]},
+  about: "Power. The true magnitudes are calibration inputs, taken from the paper."}
+
+size: {stage: simulations, quick: {replications: 10},
+  size: {replications: 200, series: 5, rows: 800, correlation: 0.3, arch: 0.08, garch: 0.9, draws: 299, block_length: 100},
+  about: "Size under GARCH."}
+
+worked: {stage: simulations, quick: {replications: 10},
+  size: {replications: 400, rows: 1200, draws: 1999, fold_length: 50, block_length: 150},
+  about: "The worked example. The paper shows one draw; the replications give that draw's range."}
+
+listing: {stage: simulations, quick: {replications: 10},
+  size: {replications: 400, rows: 800, draws: 999, fold_length: 50, block_length: 100},
+  about: "The code listing. The paper shows one draw; the replications give that draw's range."}
+
+direction: {stage: simulations, quick: {replications: 10},
+  size: {replications: 400, rows: 1500, correlation: 0.5, circulation: 0.3, draws: 999, block_length: 100},
+  about: "Direction. The paper shows one draw; the replications give that draw's range."}
+
+aggregation: {stage: sampling, quick: {replications: 10},
+  size: {replications: 400, records: 12, rows: 2000, widths: [2, 5, 10]},
+  about: "Aggregation. The paper shows one draw; the replications give that draw's range."}
+
+centred: {stage: validation, quick: {replications: 3}, chunked: true,
+  size: {replications: 150, series: 26, rows: 800, circulation: 0.08, scales: 4, noises: [gaussian, garch], fold_length: 50},
+  about: "The centred magnitude after filtering."}
+
+wide: {stage: validation, quick: {replications: 2}, chunked: true,
+  size: {replications: 40, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50},
+  about: "The centred magnitude with many series."}
+
+pairs: {stage: validation, quick: {replications: 10},
+  size: {replications: 400, series: 26, rows: 800, correlation: 0.3, lead: 0.32, draws: 399},
+  about: "Error rate and power of the test of pairs."}
+
+lags: {stage: validation, quick: {replications: 10},
+  size: {replications: 300, rows: 800, delay: 5, lead: 0.3, lags: 10, draws: 399},
+  about: "Error rate and power of the test of lags."}
+
+features: {stage: validation, quick: {replications: 10},
+  size: {replications: 200, rows: 800, draws: 399},
+  about: "Error rate and power of the feature bases."}
+
+rolling: {stage: validation, quick: {replications: 5},
+  size: {replications: 200, rows: 1600, window: 400, draws: 199},
+  about: "Error rate and power of the rolling window."}
+
+detectable: {stage: validation, quick: {replications: 10},
+  size: {replications: 200, draws: 399, block_length: 50},
+  about: "Power at the detectable magnitude."}
