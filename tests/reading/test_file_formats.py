@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from aotlib.errors import AnalysisWarning, InputError
-from aotlib.io.reading import bulk, limits, read_table
+from aotlib.io.reading import limits, read_table
+from aotlib.io.reading.formats import bulk
 
 FRAME = pd.DataFrame(
     {"a": [1.125, np.nan, 987.0], "b": [2.5, 0.25, -1.0]},

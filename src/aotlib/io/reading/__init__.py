@@ -2,10 +2,9 @@
 
 A file becomes `Cells` (named columns, still as written); dates and numbers are then read with the
 whole file as evidence. What the file leaves open raises an `InputError` that names the option.
+The readers load on first use, so that the command's help can import the options without pandas.
 """
 
-from aotlib.io.reading.options import ReadOptions
-from aotlib.io.reading.prices import is_price_export, read_prices
-from aotlib.io.reading.table import read_table
+from lazy_loader import attach_stub
 
-__all__ = ["ReadOptions", "is_price_export", "read_prices", "read_table"]
+__getattr__, __dir__, __all__ = attach_stub(__name__, __file__)

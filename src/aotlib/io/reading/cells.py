@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,7 @@ class Cells:
     line_word: str = "line"
     separator: str | None = None
     decimal: str | None = None  # Known where the parser has already typed some columns.
+    units: dict[str, str] = field(default_factory=dict)  # By column name.
 
     def __post_init__(self) -> None:
         if not self.columns or len(self) == 0:

@@ -15,11 +15,11 @@ from typing import IO
 
 from aotlib.errors import InputError
 from aotlib.io.reading import limits
-from aotlib.io.reading.arrays import read_npy, read_parquet
 from aotlib.io.reading.cells import Cells, listed
-from aotlib.io.reading.delimited import read_delimited
+from aotlib.io.reading.formats.arrays import read_npy, read_parquet
+from aotlib.io.reading.formats.delimited import read_delimited
+from aotlib.io.reading.formats.workbooks import read_workbook
 from aotlib.io.reading.options import ReadOptions
-from aotlib.io.reading.workbooks import read_workbook
 
 FilePath = str | os.PathLike[str]
 

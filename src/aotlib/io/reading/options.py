@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from aotlib.errors import InputError
+from aotlib.options import option
 
 SEPARATOR_NAMES = {
     "comma": ",",
@@ -21,14 +22,19 @@ SEPARATOR_NAMES = {
 class ReadOptions:
     """How to read a file. `None` means: work it out from the file."""
 
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    date_column: str | None = None
-    sheet: str | int | None = None
-    header: bool | None = None
-    missing: tuple[str, ...] | None = None
+    encoding: str | None = option(None, "Such as cp1252.", "NAME")
+    separator: str | None = option(None, "Between fields.", "CHAR")
+    decimal: str | None = option(None, "The decimal mark.", "CHAR")
+    date_order: str | None = option(None, "dmy, mdy or ymd.", "ORDER")
+    date_column: str | None = option(None, "The column of dates, or none.", "COLUMN")
+    sheet: str | int | None = option(None, "The workbook's sheet.", "NAME", flag=str | None)
+    header: bool | None = option(None, "Whether the first row holds names.")
+    missing: tuple[str, ...] | None = option(
+        None, "A spelling of missing.", "TEXT", flag=list[str] | None
+    )
+    variable: str | None = option(None, "The array in a MATLAB, NetCDF or npz file.", "NAME")
+    rate: float | None = option(None, "Rows a second, where the file has no times.", "HZ")
+    as_written: bool = option(False, "Keep the file's layout and values, with no tidying.")
 
     def __post_init__(self) -> None:
         if self.encoding is not None:
@@ -41,6 +47,10 @@ class ReadOptions:
             raise InputError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}.")
         if self.header not in (None, True, False):
             raise InputError(f"The option header must be true or false, not {self.header!r}.")
+        if self.rate is not None and not (
+            isinstance(self.rate, int | float) and 1e-9 < self.rate <= 1e9
+        ):
+            raise InputError(f"--rate must be a positive number of hertz, not {self.rate!r}.")
         if self.missing is not None:
             # A config file gives a list, a lone word or a bare number.
             many = isinstance(self.missing, list | tuple | set | frozenset)

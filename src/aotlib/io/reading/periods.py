@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from aotlib.errors import InputError
-from aotlib.io.reading.encoding import detect_encoding
 from aotlib.io.reading.files import naming_the_file
-from aotlib.io.reading.separators import detect_separator, split_rows
+from aotlib.io.reading.formats.encoding import detect_encoding
+from aotlib.io.reading.formats.separators import detect_separator, split_rows
 
 COLUMNS = ("regime", "start", "end")
 

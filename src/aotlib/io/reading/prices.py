@@ -9,12 +9,12 @@ import pandas as pd
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
 from aotlib.io.reading.cells import listed
-from aotlib.io.reading.counters import axis_direction
+from aotlib.io.reading.dates.ordering import date_index, time_order
+from aotlib.io.reading.dates.timeline import check_dated, find_timeline
 from aotlib.io.reading.files import FilePath, load_cells, naming_the_file
-from aotlib.io.reading.numbers import NumberReader
+from aotlib.io.reading.layout.counters import axis_direction
+from aotlib.io.reading.numbers.columns import NumberReader
 from aotlib.io.reading.options import options_from
-from aotlib.io.reading.ordering import date_index, time_order
-from aotlib.io.reading.timeline import check_dated, find_timeline
 
 # Words that make 'Close' or 'Open' mean something else.
 _QUALIFIERS = frozenset(
@@ -74,6 +74,11 @@ def is_price_export(table: pd.DataFrame) -> bool:
     # Some exports give only the close, with its adjusted twin or the volume.
     known = _NEVER_A_CLOSE | words.CLOSE | words.LAST | words.ADJUSTED_CLOSE
     return sum(counts) >= 2 or all(words.key(name) in known for name in names)
+
+
+def close_column(names: Sequence[str]) -> str:
+    """The close among the columns of a table that `is_price_export`."""
+    return names[_close_candidates(names)[0]]
 
 
 def _matching(names: Sequence[str], role: frozenset[str], within: bool = True) -> list[int]:

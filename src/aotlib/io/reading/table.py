@@ -1,6 +1,6 @@
 """A table of series, one a column."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,21 @@ import pyarrow.compute as pc
 
 from aotlib.errors import InputError
 from aotlib.io.reading.cells import Cells, as_mask, listed
-from aotlib.io.reading.counters import axis_direction, is_time_name
-from aotlib.io.reading.dates import read_clocks
+from aotlib.io.reading.dates.ordering import (
+    date_index,
+    order_with_ties,
+    steady_times,
+    time_order,
+    zoned_times,
+)
+from aotlib.io.reading.dates.timeline import check_dated, find_timeline
+from aotlib.io.reading.dates.written import read_clocks
 from aotlib.io.reading.files import FilePath, load_cells, naming_the_file
-from aotlib.io.reading.kinds import Kind, mostly
-from aotlib.io.reading.numbers import NumberReader
-from aotlib.io.reading.options import options_from
-from aotlib.io.reading.ordering import date_index, steady_times, time_order
-from aotlib.io.reading.timeline import check_dated, find_timeline
+from aotlib.io.reading.layout.counters import axis_direction, is_time_name
+from aotlib.io.reading.layout.kinds import Kind, mostly
+from aotlib.io.reading.layout.long_tables import name_columns, rows_of_series
+from aotlib.io.reading.numbers.columns import NumberReader
+from aotlib.io.reading.options import ReadOptions, options_from
 
 _REPEAT_ADVICE = (
     "Remove the repeat, name the column that tells trials apart with --trial, "
@@ -40,44 +47,94 @@ def read_table(
     label_names = _as_names(labels)
     with naming_the_file(path):
         cells = load_cells(path, settings, label_names)
-        numbers = NumberReader(cells, settings)
-        texts = {
-            position: cells.text(position).to_numpy()
-            for position in (cells.find(name, "named as a label") for name in label_names)
+        return table_from(cells, _as_names(columns), label_names, settings)
+
+
+def table_from(
+    cells: Cells,
+    columns: Sequence[str],
+    labels: Sequence[str],
+    options: ReadOptions,
+    *,
+    lenient: bool = False,
+    zoned: bool = False,
+) -> pd.DataFrame:
+    """The table that `read_table` gives.
+
+    A `lenient` one may be long, keeping the columns that name its series, and trades may share a
+    timestamp. A `zoned` one keeps a stated offset from UTC in its index.
+    """
+    numbers = NumberReader(cells, options)
+    labelled = [cells.find(name, "named as a label") for name in labels]
+    texts = {position: cells.text(position).to_numpy() for position in labelled}
+    groups = list(texts.values())
+    wanted = _rows_named(numbers, columns) if lenient else None
+    chosen = [cells.find(name, "--columns") for name in columns if wanted is None]
+    timeline = find_timeline(numbers, options, taken=texts, series=chosen)
+    used = {*texts, *(timeline.positions if timeline else ())}
+    others = [position for position in range(len(cells.names)) if position not in used]
+    if lenient:
+        spare = [position for position in others if position not in chosen]
+        names = name_columns(numbers, others, timeline, groups)
+        texts |= {
+            position: cells.text(position).to_numpy() for position in names if position in spare
         }
-        groups = list(texts.values())
-        chosen = [cells.find(name, "--columns") for name in _as_names(columns)]
-        timeline = find_timeline(numbers, settings, taken=texts, series=chosen)
-        used = {*texts, *(timeline.positions if timeline else ())}
-        others = [position for position in range(len(cells.names)) if position not in used]
-        if chosen:
-            series = _chosen_series(numbers, [p for p in dict.fromkeys(chosen) if p not in used])
-        else:
-            series = _all_series(numbers, others, groups)
-        if not series:
-            raise InputError(
-                f"no column holds a series of numbers. The columns are {listed(cells.names)}; "
-                "if they are not split rightly, use --separator."
-            )
-        _warn_of_doubts(numbers, series)
+        others = [position for position in others if position not in texts]
+    long = len(texts) > len(groups)
+    if chosen:
+        series = _chosen_series(numbers, [p for p in dict.fromkeys(chosen) if p not in used])
+    else:
+        series = _all_series(numbers, others, list(texts.values()))
+    if not series:
+        raise InputError(
+            f"no column holds a series of numbers. The columns are {listed(cells.names)}; "
+            "if they are not split rightly, use --separator."
+        )
+    _warn_of_doubts(numbers, series)
 
-        rows = np.arange(len(cells))
-        if timeline is not None:
-            undated = np.isnat(timeline.written)
-            if undated.any():
-                for values in series.values():
-                    check_dated(cells, timeline, ~np.isnan(values))
-            times = steady_times(cells, timeline)
-            rows = time_order(cells, times, rows[~undated], groups, _REPEAT_ADVICE)
-        elif settings.date_column is None and _runs_backwards(numbers, others, groups):
-            rows = rows[::-1]
+    rows = np.arange(len(cells)) if wanted is None else np.flatnonzero(wanted)
+    index = None
+    if timeline is not None:
+        undated = np.isnat(timeline.written)
+        if undated.any():
+            for values in series.values():
+                check_dated(cells, timeline, ~np.isnan(values))
+        rows = rows[~undated[rows]]
+        times, zone = (
+            zoned_times(cells, timeline) if zoned else (steady_times(cells, timeline), None)
+        )
+        try:
+            rows = time_order(cells, times, rows, groups, _REPEAT_ADVICE)
+        except InputError:
+            if not (long or (lenient and _could_be_trades(times[rows], series, bool(groups)))):
+                raise
+            rows = order_with_ties(times, rows)
+        index = date_index(times[rows]).tz_localize(zone)
+    elif options.date_column is None and _runs_backwards(numbers, others, list(texts.values())):
+        rows = rows[::-1]
 
-        table = _assemble(cells, series, rows)
-        for position, text in texts.items():
-            table[cells.names[position]] = text[rows]
-        if timeline is not None:
-            table.index = date_index(times[rows])
-        return table
+    table = _assemble(cells, series, rows)
+    for position, text in texts.items():
+        table[cells.names[position]] = text[rows]
+    if index is not None:
+        table.index = index
+    return table
+
+
+def _rows_named(numbers: NumberReader, columns: Sequence[str]) -> np.ndarray | None:
+    """In a long table the series that a user chooses are values of a column, not headers."""
+    cells = numbers.cells
+    headers = {name.casefold() for name in cells.names}
+    if not columns or any(name.strip().casefold() in headers for name in columns):
+        return None
+    return rows_of_series(cells, list(range(len(cells.names))), columns)
+
+
+def _could_be_trades(times: np.ndarray, series: dict[int, np.ndarray], labelled: bool) -> bool:
+    if np.all(times.astype("datetime64[D]") == times):
+        return False
+    sparse = np.mean([np.isnan(values).mean() for values in series.values()]) > 0.2
+    return labelled or bool(sparse) or len(series) == 1
 
 
 def _as_names(names: Iterable[str] | None) -> list[str]:

@@ -47,6 +47,13 @@ COUNTER = _keys(
     "index idx id i n no nr num number row rownames rowid obs observation sample samples step "
     "timestep timepoint frame scan tr tick count unnamed0 level0"
 )
+NAME = _keys(
+    "name id code no series variable site station gauge sensor device tag channel electrode "
+    "symbol ticker instrument asset venue exchange permno gvkey isin country region location "
+    "indicator parameter stationid siteid siteno sensorid seriesid messstelle estación stazione"
+)
+MEAN = _keys("mean average avg mittel mittelwert tagesmittel moyenne media promedio gemiddelde")
+SPREAD = _keys("min max minimum maximum minimo maximo massimo std stdev sd median count")
 
 CLOSE = _keys(
     "close closing closeprice closingprice closelast pxlast pxclose trdprc1 clsprc officialclose "

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from aotlib.errors import InputError
 from aotlib.io.reading.cells import Cells, as_mask
-from aotlib.io.reading.date_text import DATE_THEN_CLOCK, clock_fields, date_fields
+from aotlib.io.reading.dates.spellings import DATE_THEN_CLOCK, clock_fields, date_fields
 from aotlib.io.reading.vocabulary import MISSING
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
 from aotlib.io.reading.cells import Cells, as_mask
-from aotlib.io.reading.dates import NOT_A_DATE, calendar_days, read_clocks, read_dates
-from aotlib.io.reading.kinds import Kind, mostly
-from aotlib.io.reading.numbers import NumberReader
-from aotlib.io.reading.numeric_dates import packed_clocks, read_numeric_dates
+from aotlib.io.reading.dates.numeric import packed_clocks, read_numeric_dates
+from aotlib.io.reading.dates.written import NOT_A_DATE, calendar_days, read_clocks, read_dates
+from aotlib.io.reading.layout.kinds import Kind, mostly
+from aotlib.io.reading.numbers.columns import NumberReader
 from aotlib.io.reading.options import ReadOptions
 
 

@@ -12,10 +12,10 @@ from typing import Any
 from aotlib.errors import InputError
 from aotlib.io.reading import limits
 from aotlib.io.reading.cells import Cells, Row, listed
-from aotlib.io.reading.kinds import Kind, kind_of
-from aotlib.io.reading.layout import HEAD_ROWS, find_layout
+from aotlib.io.reading.layout.body import HEAD_ROWS, find_layout
+from aotlib.io.reading.layout.kinds import Kind, kind_of
+from aotlib.io.reading.layout.rows import gather
 from aotlib.io.reading.options import ReadOptions
-from aotlib.io.reading.rows import gather
 
 Sheets = dict[str, Iterable[Sequence[Any]]]
 

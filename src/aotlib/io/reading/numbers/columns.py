@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from aotlib.errors import InputError
 from aotlib.io.reading.cells import Cells, as_mask
-from aotlib.io.reading.kinds import Kind, mostly
-from aotlib.io.reading.number_text import WrittenNumbers
+from aotlib.io.reading.layout.kinds import Kind, mostly
+from aotlib.io.reading.numbers.spellings import WrittenNumbers
 from aotlib.io.reading.options import ReadOptions
 from aotlib.io.reading.vocabulary import MISSING
 

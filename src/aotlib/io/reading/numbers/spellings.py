@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from aotlib.io.reading.cells import as_mask
-from aotlib.io.reading.kinds import CURRENCY
+from aotlib.io.reading.layout.kinds import CURRENCY
 
 _MULTIPLIERS = {"%": 0.01, "k": 1e3, "K": 1e3, "M": 1e6, "B": 1e9}
 _TIDYING = (

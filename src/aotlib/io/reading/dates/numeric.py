@@ -4,8 +4,8 @@ import numpy as np
 
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
-from aotlib.io.reading.dates import NOT_A_DATE, STAMP, calendar_days
-from aotlib.io.reading.numbers import NumberReader
+from aotlib.io.reading.dates.written import NOT_A_DATE, STAMP, calendar_days
+from aotlib.io.reading.numbers.columns import NumberReader
 from aotlib.io.reading.options import ReadOptions
 
 SERIAL_ORIGIN = np.datetime64("1899-12-30", "us")

@@ -5,7 +5,7 @@ import re
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary
 from aotlib.io.reading.cells import shortened
-from aotlib.io.reading.kinds import Kind, kind_of
+from aotlib.io.reading.layout.kinds import Kind, kind_of
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[%°µ$€£].{0,3}|\w{1,3}/\w{1,3}[23²³]?|[ymd]{2,4}[-/.][ymd/.-]+.*|units?|"

@@ -1,11 +1,14 @@
 """Rows into the order of time."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
 
 from aotlib.errors import InputError
 from aotlib.io.reading.cells import Cells
-from aotlib.io.reading.timeline import Timeline
+from aotlib.io.reading.dates.spellings import states_zone
+from aotlib.io.reading.dates.timeline import Timeline
 
 
 def steady_times(cells: Cells, timeline: Timeline) -> np.ndarray:
@@ -28,6 +31,28 @@ def steady_times(cells: Cells, timeline: Timeline) -> np.ndarray:
         f"To keep the rows evenly spaced, all times are given at UTC{kept.astype(int) / 60:+g}."
     )
     return instants + kept
+
+
+def zoned_times(cells: Cells, timeline: Timeline) -> tuple[np.ndarray, datetime.timezone | None]:
+    """Times at the earliest row's offset from UTC, and that offset, if the file states one.
+
+    Stamps that are all at midnight are calendar dates, which no zone should move.
+    """
+    written, offsets = timeline.written, timeline.offsets
+    dated = ~np.isnat(written)
+    stated = any(states_zone(cell) for p in timeline.positions for cell in cells.sample(p))
+    if offsets is None or not stated or np.all((written.astype("M8[D]") == written)[dated]):
+        return written, None
+    kept = offsets[dated][np.argmin(written[dated])]
+    return written - offsets + kept, datetime.timezone(kept.item())
+
+
+def order_with_ties(times: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The given rows by time. Rows that share a time follow the direction of the file."""
+    steps = np.diff(times[rows]).astype(np.int64)
+    if np.sum(steps < 0) > np.sum(steps > 0):
+        rows = rows[::-1]
+    return rows[np.argsort(times[rows], kind="stable")]
 
 
 def time_order(

@@ -9,13 +9,21 @@ from aotlib.io.reading.vocabulary import MONTH_NUMBERS, WORDS_IN_DATES, fold
 DATE_THEN_CLOCK = r"^(?P<date>.*?)(?:(?:[ _,]+|T)(?P<clock>\d{1,2}:\d\d.*))?$"
 CLOCK = re.compile(
     r"(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,:](?P<fraction>\d+))?)?"
-    r"\s*(?:(?P<half>[AaPp])\.?[Mm]\.?)?\s*(?:Z|[A-Z]{2,5})?\s*"
+    r"\s*(?:(?P<half>[AaPp])\.?[Mm]\.?)?\s*(?P<zone>Z|[A-Z]{2,5})?\s*"
     r"(?:(?P<sign>[-+])(?P<offset_hours>\d\d?):?(?P<offset_minutes>\d\d)?)?"
     r"(?:\s*\[?[A-Za-z]+/[\w/]+\]?|\s[A-Z]{2,5})?"
 )
 _DATE_CHARACTERS = re.compile(r"\w[\w\s./,'-]*")
 _QUARTER = re.compile(r"(\d{4})[ -]?q([1-4])|q([1-4])[ -/]?(\d{4})")
 _OFFSET_AFTER_DATE = re.compile(r"(?<=^\d{4}-\d\d-\d\d)(?:z|[-+]\d\d:\d\d)$")
+# Only abbreviations with one common meaning: CST, IST and AST each have several.
+_ZONE_HOURS = {
+    **dict.fromkeys(("Z", "UTC", "UT", "GMT", "WET"), 0),
+    **dict.fromkeys(("CET", "MEZ", "BST", "WEST"), 1),
+    **dict.fromkeys(("CEST", "MESZ", "EET"), 2),
+    **{"EEST": 3, "MSK": 3, "HKT": 8, "SGT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11},
+    **{"EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8},
+}
 
 Fields = tuple[int, int, int]
 
@@ -91,4 +99,12 @@ def clock_fields(text: str) -> Clock | None:
     seconds = 3600 * hour + 60 * int(match["minute"]) + int(match["second"] or 0)
     fraction = int((match["fraction"] or "").ljust(6, "0")[:6])
     offset = 60 * int(match["offset_hours"] or 0) + int(match["offset_minutes"] or 0)
+    if not match["sign"]:
+        offset = 60 * _ZONE_HOURS.get(match["zone"], 0)
     return Clock(seconds * 10**6 + fraction, -offset if match["sign"] == "-" else offset)
+
+
+def states_zone(text: str) -> bool:
+    """Whether a written time says how it stands to UTC."""
+    match = CLOCK.search(text)
+    return match is not None and bool(match["sign"] or match["zone"] in _ZONE_HOURS)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from aotlib.errors import InputError
 from aotlib.io.reading.cells import Row
-from aotlib.io.reading.kinds import Kind, kind_of
+from aotlib.io.reading.layout.kinds import Kind, kind_of
 
 # In order of precedence: the later ones also occur inside numbers and dates.
 _WEIGHTS = {"\t": 1.0, ";": 1.0, "|": 1.0, ",": 0.95, " ": 0.75}

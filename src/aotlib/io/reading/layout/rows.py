@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from aotlib.errors import InputError
 from aotlib.io.reading import limits
 from aotlib.io.reading.cells import Cells, Row
-from aotlib.io.reading.kinds import Kind
-from aotlib.io.reading.layout import Layout, is_blank, is_comment, without_footer
+from aotlib.io.reading.layout.body import Layout, is_blank, is_comment, without_footer
+from aotlib.io.reading.layout.kinds import Kind
 
 _BATCH_CELLS = 200_000
 _FOOTER_ROWS = 200

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from aotlib.errors import InputError, warn
 from aotlib.io.reading import limits, vocabulary
 from aotlib.io.reading.cells import Row, shortened
-from aotlib.io.reading.headers import column_names, is_numeric_header
-from aotlib.io.reading.kinds import VALUES, Kind, kind_of
+from aotlib.io.reading.layout.headers import column_names, is_numeric_header
+from aotlib.io.reading.layout.kinds import VALUES, Kind, kind_of
 
 HEAD_ROWS = 400
 

@@ -11,13 +11,13 @@ import pyarrow.compute as pc
 
 from aotlib.errors import InputError
 from aotlib.io.reading import limits
-from aotlib.io.reading.bulk import TextFile, read_in_bulk
 from aotlib.io.reading.cells import Cells, as_mask
-from aotlib.io.reading.encoding import detect_encoding
-from aotlib.io.reading.layout import HEAD_ROWS, find_layout
+from aotlib.io.reading.formats.bulk import TextFile, read_in_bulk
+from aotlib.io.reading.formats.encoding import detect_encoding
+from aotlib.io.reading.formats.separators import EXCEL_HINT, detect_separator, split_rows
+from aotlib.io.reading.layout.body import HEAD_ROWS, find_layout
+from aotlib.io.reading.layout.rows import gather
 from aotlib.io.reading.options import ReadOptions
-from aotlib.io.reading.rows import gather
-from aotlib.io.reading.separators import EXCEL_HINT, detect_separator, split_rows
 
 
 def read_delimited(path: Path, source: str, options: ReadOptions, labels: Collection[str]) -> Cells:

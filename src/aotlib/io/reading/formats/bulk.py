@@ -14,10 +14,10 @@ import pyarrow.compute as pc
 
 from aotlib.io.reading import limits
 from aotlib.io.reading.cells import Cells, Row
-from aotlib.io.reading.layout import Layout, is_footer, without_footer
-from aotlib.io.reading.number_text import WrittenNumbers
+from aotlib.io.reading.formats.separators import split_rows
+from aotlib.io.reading.layout.body import Layout, is_footer, without_footer
+from aotlib.io.reading.numbers.spellings import WrittenNumbers
 from aotlib.io.reading.options import ReadOptions
-from aotlib.io.reading.separators import split_rows
 from aotlib.io.reading.vocabulary import MISSING
 
 MIN_BYTES = 50_000

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from aotlib.io.reading import vocabulary
-from aotlib.io.reading.date_text import CLOCK, DATE_THEN_CLOCK, date_fields
+from aotlib.io.reading.dates.spellings import CLOCK, DATE_THEN_CLOCK, date_fields
 
 CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[€£¥₹₽₩₺₪₫฿円元]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|BRL|RUB|TRY|SEK|NOK|DKK"

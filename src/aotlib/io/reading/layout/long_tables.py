@@ -1,0 +1,74 @@
+"""Tables with a row for each series and time, and a column that says which series it is."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from aotlib.errors import InputError
+from aotlib.io.reading import vocabulary as words
+from aotlib.io.reading.cells import Cells, as_mask, listed
+from aotlib.io.reading.dates.timeline import Timeline
+from aotlib.io.reading.layout.counters import is_time_name
+from aotlib.io.reading.numbers.columns import NumberReader
+
+# A few repeated dates are a fault of the file, not its layout.
+_REPEATED_SHARE = 0.2
+_PRICES = words.CLOSE | words.LAST
+
+
+def name_columns(
+    numbers: NumberReader,
+    positions: list[int],
+    timeline: Timeline | None,
+    labels: list[np.ndarray],
+) -> list[int]:
+    """The columns that could tell series apart, if the table looks long; else none."""
+    cells = numbers.cells
+    numeric = [position for position in positions if numbers.is_numeric(position)]
+    names = [
+        position
+        for position in positions
+        if (position not in numeric or _holds_codes(numbers, position))
+        and 2 <= pc.count_distinct(cells.text(position)).as_py() <= len(cells) / 2
+    ]
+    if not names:
+        return []
+    clocks = [p for p in numeric if timeline is None and is_time_name(cells.headers[p])]
+    times = [timeline.written] if timeline else [cells.text(p).to_numpy() for p in clocks]
+    if times and pd.MultiIndex.from_arrays([*times, *labels]).duplicated().mean() > _REPEATED_SHARE:
+        return names
+    # Trades of several instruments seldom share a time.
+    named = [position for position in names if _is_name_header(cells.headers[position])]
+    values = set(numeric) - {*names, *clocks}
+    traded = timeline is not None and any(words.key(cells.headers[p]) in _PRICES for p in values)
+    return named if len(values) == 1 or traded else []
+
+
+def rows_of_series(cells: Cells, positions: list[int], wanted: Sequence[str]) -> np.ndarray | None:
+    """Which rows belong to the wanted series, if one of these columns names any of them."""
+    for position in positions:
+        text = cells.text(position)
+        known = pc.unique(text)
+        if found := [name for name in known.to_pylist() if name in wanted]:
+            if absent := [name for name in wanted if name not in found]:
+                raise InputError(
+                    f"column {cells.names[position]!r} never names {listed(absent, 'or')} "
+                    f"(--columns). It names {listed(known.to_pylist())}."
+                )
+            return as_mask(pc.is_in(text, pa.array(found)))
+    return None
+
+
+def _is_name_header(header: str) -> bool:
+    return words.key(header) in words.NAME or bool(words.NAME & set(words.words_of(header)[-1:]))
+
+
+def _holds_codes(numbers: NumberReader, position: int) -> bool:
+    """Whole numbers under a heading such as 'station id'."""
+    if not _is_name_header(numbers.cells.headers[position]):
+        return False
+    values = numbers.read(position)
+    return values is not None and not np.any(values % 1)

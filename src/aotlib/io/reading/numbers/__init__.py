@@ -1,0 +1,1 @@
+"""Numbers as they are written: decimal marks, signs, suffixes and codes for missing."""
