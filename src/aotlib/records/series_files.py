@@ -1,0 +1,101 @@
+"""Several files side by side, where each holds its own series rather than a trial of the same."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from aotlib.errors import InputError
+from aotlib.io.reading import ReadOptions, is_price_export, read_prices
+from aotlib.io.reading import vocabulary as words
+from aotlib.io.reading.cells import listed
+from aotlib.io.reading.notes import note
+from aotlib.io.reading.prices import close_column
+from aotlib.records.prices import read_price_files
+
+_DAY = pd.Timedelta(days=1)
+_PACKED = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
+
+
+def file_names(files: Sequence[Path]) -> list[str]:
+    """A name for each file's series: its stem, or its path where stems repeat."""
+    stems = [Path(_PACKED.sub("", path.name)).stem for path in files]
+    return stems if len(set(stems)) == len(stems) else [str(path) for path in files]
+
+
+def main_column(table: pd.DataFrame) -> str | None:
+    """The column that stands for a file about one thing: the only one, the close, or the mean."""
+    names = [str(name) for name in table.columns]
+    if any(dtype.kind != "f" for dtype in table.dtypes):
+        return None
+    if len(names) == 1:
+        return names[0]
+    if is_price_export(table):
+        return close_column(names)
+    means = [name for name in names if words.key(name) in words.MEAN]
+    summaries = all(words.key(name) in words.MEAN | words.SPREAD for name in names)
+    return means[0] if summaries and len(means) == 1 else None
+
+
+def is_daily(table: pd.DataFrame) -> bool:
+    """One row a calendar day, on most days."""
+    if not isinstance(table.index, pd.DatetimeIndex):
+        return False
+    days = table.dropna(how="all").index.normalize()
+    return days.is_unique and not days.to_series().diff().median() > 3 * _DAY
+
+
+def daily_closes(
+    files: Mapping[str, Path], column: str | None, options: ReadOptions, positive: bool
+) -> pd.DataFrame:
+    """Closes by the calendar date that each file writes, a column a file."""
+    keywords = asdict(options) | {"column": column}
+    if positive:
+        return read_price_files(files, **keywords)[0]
+    closes = {name: read_prices(path, **keywords)["close"] for name, path in files.items()}
+    return pd.concat(closes, axis=1, sort=True)
+
+
+def one_series_each(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.Series]:
+    series = {}
+    for name, table in tables.items():
+        column = main_column(table)
+        if table.shape[1] > 1 and not is_price_export(table):
+            note(name, f"only column {column!r} is used; --columns chooses another.")
+        series[name] = _series(table, str(column), name)
+    return _lined_up(series)
+
+
+def all_series(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.Series]:
+    """Every column of files that have none in common, under its own name."""
+    series = {}
+    for table in tables.values():
+        series |= {str(name): _series(table, str(name), str(name)) for name in table.columns}
+    return _lined_up(series)
+
+
+def _series(table: pd.DataFrame, column: str, name: str) -> pd.Series:
+    series = table[column].rename(name)
+    unit = table.attrs.get("units", {}).get(column)
+    series.attrs = {"units": {name: unit}} if unit else {}
+    return series
+
+
+def _lined_up(series: dict[str, pd.Series]) -> dict[str, pd.Series]:
+    undated = [name for name, own in series.items() if isinstance(own.index, pd.RangeIndex)]
+    if len({type(own.index) for own in series.values()}) > 1:
+        raise InputError(
+            f"The files cannot be lined up in time: {listed(undated) or 'some'} give no dates and "
+            "the others do. Name the column of dates with --date-column."
+        )
+    if undated:
+        lengths = sorted({len(own) for own in series.values()})
+        if len(lengths) > 1:
+            raise InputError(
+                f"The files have no dates and from {lengths[0]} to {lengths[-1]} rows, so they "
+                "cannot be lined up in time. Give each a column of dates, or cut them to one span."
+            )
+        note("", "The files have no dates, so their rows are matched in order.")
+    return series
