@@ -1,4 +1,4 @@
-# Every setting of the workflow. Change them here, in a file given to --configfile, or with --config.
+# Every setting of the workflow. Change it here, in a file given to --configfile, or with --config.
 # A changed setting reruns only what depends on it, and one that is left out takes its default.
 # In a checkout, `make config` writes this file anew with the defaults.
 

@@ -24,7 +24,7 @@ a bad value stops the run before any job, with a message that names the key.
 | Key | Default | Quick | Meaning |
 | --- | --- | --- | --- |"""
 CONFIG_HEAD = """\
-# Every setting of the workflow. Change them here, in a file given to --configfile, or with --config.
+# Every setting of the workflow. Change it here, in a file given to --configfile, or with --config.
 # A changed setting reruns only what depends on it, and one that is left out takes its default.
 # In a checkout, `make config` writes this file anew with the defaults.
 """

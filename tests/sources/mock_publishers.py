@@ -44,6 +44,7 @@ class Reply:
     content_type: str = "text/html"
     delay: float = 0
     cut_off: bool = False  # close the connection halfway through the body
+    retry_after: str | None = None
 
 
 NOT_FOUND = Reply(b"<!DOCTYPE html><html><body>Page not found</body></html>", 404)
@@ -61,14 +62,15 @@ def with_nulls(table):
 class MockPublishers:
     """`requests` lists the path and query of everything asked, in order.
 
-    Replies put in `faults` are given, one each, in place of the next requests for data.
+    Replies put in `faults` are given, one each, in place of the next requests for data. None
+    there lets a request through.
     """
 
     folder: Path
     tickers: dict[str, str]
     url: str = ""
     requests: list[str] = field(default_factory=list)
-    faults: list[Reply] = field(default_factory=list)
+    faults: list[Reply | None] = field(default_factory=list)
 
     def answer(self, target):
         self.requests.append(unquote(target))
@@ -79,8 +81,8 @@ class MockPublishers:
         routes = {YAHOO: self.yahoo, FRED: self.fred, MOEX: self.moex, OFR: self.ofr, GPR: self.gpr}
         for prefix, route in routes.items():
             if path.startswith(prefix):
-                if self.faults:
-                    return self.faults.pop(0)
+                if self.faults and (fault := self.faults.pop(0)):
+                    return fault
                 with suppress(FileNotFoundError):
                     return route(path.removeprefix(prefix), query)
         return NOT_FOUND
@@ -166,6 +168,8 @@ def serve(folder, tickers):
                 self.send_response(reply.status)
                 self.send_header("Content-Type", reply.content_type)
                 self.send_header("Content-Length", str(len(reply.body)))
+                if reply.retry_after:
+                    self.send_header("Retry-After", reply.retry_after)
                 self.end_headers()
                 self.wfile.write(reply.body[: len(reply.body) // 2 if reply.cut_off else None])
 

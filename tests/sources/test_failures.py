@@ -1,6 +1,9 @@
 """Bad replies are retried when that can help, and otherwise named."""
 
+import re
 import socket
+import time
+from email.utils import formatdate
 
 import pytest
 
@@ -67,6 +70,57 @@ def test_waits_double_and_attempts_are_bounded(download, mock, monkeypatch):
         download(EURO, retries=4, backoff=2.0)
     assert waits == [2, 4, 8, 16]
     assert len(mock.requests) == 5
+
+
+@every_publisher
+def test_nothing_is_asked_before_retry_after(download, mock, monkeypatch, source):
+    waits = []
+    monkeypatch.setattr("time.sleep", lambda seconds: waits.append((seconds, len(mock.faults))))
+    mock.faults = [Reply(status=429, retry_after="150"), Reply(status=503, retry_after="1")]
+    download(source, backoff=2.0)
+    assert waits == [(150, 1), (4, 0)]
+
+
+@pytest.mark.parametrize(
+    ("header", "wait"),
+    [
+        (lambda: formatdate(time.time() + 60, usegmt=True), pytest.approx(60, abs=10)),
+        (lambda: "Sun, 06 Nov 1994 08:49:37 GMT", 2),
+        (lambda: "soon", 2),
+        (lambda: "nan", 2),
+        (lambda: "-5", 2),
+    ],
+)
+def test_retry_after_may_be_a_date_or_nonsense(download, mock, monkeypatch, header, wait):
+    waits = []
+    monkeypatch.setattr("time.sleep", waits.append)
+    mock.faults = [Reply(status=429, retry_after=header())]
+    download(EURO, backoff=2.0)
+    assert waits == [wait]
+
+
+def test_a_wait_of_hours_is_reported_and_not_sat_out(download, mock):
+    mock.faults = [Reply(status=429, retry_after="7200")]
+    with pytest.raises(InputError, match=r"asks to wait 7200 s \(attempts: 1\).*run again later"):
+        download(EURO)
+    assert len(mock.requests) == 1
+
+
+def first_rows_asked(mock):
+    return [int(re.search(r"start=(\d+)", request)[1]) for request in mock.requests]
+
+
+def test_moscow_resumes_at_the_failed_page_with_retries_for_each(download, mock):
+    mock.faults = [FAULTS["HTTP 503"]] * 2 + [None, FAULTS["HTTP 503"], Reply(b"{}")]
+    assert read(download(MOSCOW))["Close"].tolist() == history(MOSCOW)["Close"][START:END].tolist()
+    assert first_rows_asked(mock) == [0, 0, 0, 100, 100, 100]
+
+
+def test_a_moscow_page_that_keeps_failing_does_not_start_again(download, mock, cache):
+    mock.faults = [None] + [FAULTS["HTTP 503"]] * 20
+    with pytest.raises(InputError, match=r"HTTP 503\) \(attempts: 3\)"):
+        download(MOSCOW)
+    assert first_rows_asked(mock) == [0, 100, 100, 100] and not cache.exists()
 
 
 @pytest.mark.parametrize("provider", ["yahoo", "fred", "moex"])

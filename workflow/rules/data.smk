@@ -29,6 +29,8 @@ use rule job as download_series with:
         **job("data/download_series", "data", "download", "files", "prices.start", "prices.end"),
     log:
         "logs/download_series.log",
+    # A cluster's nodes often have no network.
+    localrule: True
     resources:
         **LONG,
 

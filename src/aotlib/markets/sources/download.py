@@ -9,7 +9,7 @@ import pandas as pd
 from aotlib.errors import InputError, warn
 from aotlib.markets.sources.cache import CachedFile
 from aotlib.markets.sources.coverage import holes, observed_days, short_end
-from aotlib.markets.sources.failures import DownloadError, TransientError
+from aotlib.markets.sources.failures import DownloadError, GaveUp
 from aotlib.markets.sources.history import by_date, download_history
 from aotlib.markets.sources.publishers import publisher_of
 from aotlib.markets.sources.settings import DownloadSettings, Source
@@ -93,15 +93,14 @@ def _explain(
     damaged: bool,
 ) -> str:
     origin = publisher_of(source).title + (f" at {settings.mirror}" if settings.mirror else "")
-    if isinstance(error, TransientError):
-        cause = f"{error} (attempts: {settings.retries + 1})"
-        remedy = "Check the connection and run again later"
-    else:
-        cause, remedy = str(error), "Check the ticker and the dates"
+    passing = isinstance(error, GaveUp)
+    remedy = (
+        "Check the connection and run again later" if passing else "Check the ticker and the dates"
+    )
     state = " The cached file does not match its checksum." if damaged else ""
     unmark = f", and delete {cached.sidecar}" if cached.sidecar.exists() else ""
     return (
-        f"Cannot download {source.name} ({source.ticker}) from {origin}: {cause}.{state} "
+        f"Cannot download {source.name} ({source.ticker}) from {origin}: {error}.{state} "
         f"{remedy}, or save your own file as {cached.path}, with {_layout(source)}{unmark}."
     )
 

@@ -1,39 +1,23 @@
 """Get one complete history from its publisher, with bounded retries."""
 
-import logging
-import struct
 from datetime import date
 
 import pandas as pd
-import tenacity
 
 from aotlib.markets.sources.coverage import holes, observed_days, short_end
 from aotlib.markets.sources.failures import DownloadError, TransientError
 from aotlib.markets.sources.publishers import publisher_of
+from aotlib.markets.sources.retries import with_retries
 from aotlib.markets.sources.settings import DownloadSettings, Source
-
-LONGEST_WAIT_SECONDS = 120
-
-logger = logging.getLogger(__name__)
 
 
 def download_history(
     source: Source, start: date, end: date, settings: DownloadSettings
 ) -> pd.DataFrame:
     """The rows from `start` to `end`, or a DownloadError."""
-
-    def log_retry(state: tenacity.RetryCallState) -> None:
-        cause = state.outcome.exception() if state.outcome else None
-        logger.warning("%s: %s; trying again in %g s", source.name, cause, state.upcoming_sleep)
-
-    retrying = tenacity.Retrying(
-        retry=tenacity.retry_if_exception_type(TransientError),
-        stop=tenacity.stop_after_attempt(settings.retries + 1),
-        wait=tenacity.wait_exponential(multiplier=settings.backoff, max=LONGEST_WAIT_SECONDS),
-        before_sleep=log_retry,
-        reraise=True,
+    table = with_retries(
+        lambda: _download_once(source, start, end, settings), source.name, settings
     )
-    table = retrying(_download_once, source, start, end, settings)
     column = publisher_of(source).value_column(source)
     if column not in table:
         raise DownloadError(f"the file has no column {column!r}, only {', '.join(table.columns)}")
@@ -52,10 +36,7 @@ def by_date(table: pd.DataFrame) -> pd.DataFrame:
 def _download_once(
     source: Source, start: date, end: date, settings: DownloadSettings
 ) -> pd.DataFrame:
-    try:
-        table = publisher_of(source).download(source.ticker, start, end, settings)
-        if table.empty:
-            raise TransientError("the reply was empty")
-        return by_date(table).apply(pd.to_numeric)
-    except (ValueError, LookupError, TypeError, struct.error) as error:
-        raise TransientError("the reply was not the expected table") from error
+    table = publisher_of(source).download(source.ticker, start, end, settings)
+    if table.empty:
+        raise TransientError("the reply was empty")
+    return by_date(table).apply(pd.to_numeric)

@@ -13,6 +13,6 @@ def get(url: str, settings: DownloadSettings, query: dict[str, str] | None = Non
         raise timed_out(settings.timeout) from error
     except requests.RequestException as error:
         raise connection_failed(error) from error
-    check_status(reply.status_code)
+    check_status(reply.status_code, reply.headers.get("Retry-After"))
     check_body(reply.content)
     return reply.content

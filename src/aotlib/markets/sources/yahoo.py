@@ -30,7 +30,7 @@ def download(ticker: str, start: date, end: date, settings: DownloadSettings) ->
     if settings.mirror is not None:
         _use_throwaway_yfinance_cache()
     session = session_for(settings.mirror)
-    session.chart_reply = None
+    session.chart_reply = session.refusal = None
     # yfinance memoises replies, bad ones included, and would answer a retry from memory.
     YfData.cache_get.cache_clear()
     try:
@@ -47,9 +47,9 @@ def download(ticker: str, start: date, end: date, settings: DownloadSettings) ->
     except exceptions.ConnectionError as error:
         raise connection_failed(error) from error
     except Exception as error:  # yfinance lets through whatever a strange reply causes
-        if session.chart_reply is not None:
-            check_status(session.chart_reply.status_code)
-            check_body(session.chart_reply.content)
+        if (reply := session.refusal or session.chart_reply) is not None:
+            check_status(reply.status_code, reply.headers.get("Retry-After"))
+            check_body(reply.content)
         if isinstance(error, yfinance.exceptions.YFPricesMissingError):
             raise TransientError("the reply was empty") from error
         raise TransientError(f"yfinance failed ({type(error).__name__}: {error})") from error
