@@ -4,6 +4,7 @@ import pandas as pd
 
 from aotlib.core.record import Record
 from aotlib.records.panel import Panel
+from aotlib.records.prepare import Prepared
 from shared.job import Job
 
 
@@ -27,3 +28,9 @@ def read_panel(job: Job) -> Panel:
 
 def read_record(job: Job) -> Record:
     return read_panel(job).record(job.read_json("regimes")["rows"])
+
+
+def read_prepared(job: Job) -> Prepared:
+    """The workflow's panel with its values untouched: no cycle is removed and nothing left out."""
+    transform = job.read_json("layout").get("transform", "none")
+    return Prepared.as_given(read_panel(job), job.read_json("regimes")["rows"], transform)

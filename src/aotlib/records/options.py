@@ -1,0 +1,67 @@
+"""How a table becomes a record: what the user asks for, and what is done unasked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from aotlib.errors import InputError
+from aotlib.options import option
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """A switch that is on by default is turned off by `--no-NAME`, or by `NAME=False` in Python."""
+
+    columns: Sequence[Any] | None = option(None, "Series to use, with commas.", "A,B", list[str])
+    prices: bool = option(False, "Take log returns.")
+    differences: bool = option(False, "Take differences.")
+    difference_only: Sequence[Any] | None = option(
+        None, "Take differences of these series, and use the rest as given.", "A,B", list[str]
+    )
+    winsorise: float = option(0.0, "Clip this share from each tail.", "SHARE")
+    trial: Any = option(None, "The column that tells trials or units apart.", "COLUMN", str)
+    regimes: str | Mapping[Any, Sequence[Any]] | None = option(
+        None, "hmm, a column of labels, or a CSV of regime,start,end.", "HOW", str
+    )
+    axes: str | Sequence[str] | None = option(
+        None, "The axes of an array, such as trials,series,time.", "ORDER", str
+    )
+    series_column: Any = option(
+        None, "In a long table, the column that names the series; or none.", "COLUMN", str
+    )
+    value_column: Any = option(None, "In a long table, the column of values.", "COLUMN", str)
+    cycles: bool = option(True, "Remove calendar cycles and trial-locked means.")
+    gaps: bool = option(True, "Use every observed pair of values, not only complete rows.")
+    reorder: bool = option(True, "Put the rows in the order of their times.")
+    screen: bool = option(True, "Leave out constants, counters, identifiers and padding.")
+    codes: bool = option(True, "Apply the transform codes that a file such as FRED-MD gives.")
+
+    def __post_init__(self) -> None:
+        if self.prices + self.differences + bool(self.difference_only) > 1:
+            raise InputError(
+                "Choose log returns (--prices) or differences (--differences or "
+                "--difference-only), not both."
+            )
+        if not isinstance(self.regimes, str | Mapping | None):
+            raise InputError(
+                'regimes must be "hmm", the name of a column, or a mapping of periods.'
+            )
+        if not 0 <= (self.winsorise or 0) < 0.5:
+            raise InputError(f"Winsorising needs a share from 0 to 0.5, not {self.winsorise!r}.")
+
+    @property
+    def transform(self) -> str:
+        if self.prices:
+            return "log_returns"
+        return "differences" if self.differences or self.difference_only else "none"
+
+    @property
+    def regime_column(self) -> str | None:
+        named = isinstance(self.regimes, str) and self.regimes not in ("hmm", "none")
+        return str(self.regimes) if named else None
+
+    @property
+    def label_columns(self) -> list[Any]:
+        """The columns that hold labels, which a reader must keep as text."""
+        series = None if self.series_column == "none" else self.series_column
+        return [name for name in (self.trial, self.regime_column, series) if name is not None]
