@@ -21,7 +21,8 @@ from .inference.stepdown import romano_wolf
 from .io.reading import read_prices, read_table
 from .markets.channels import ladder_channels
 from .markets.screens import staleness_screens
-from .markets.sessions import TradingHours, ladder_frame
+from .markets.sessions import ladder_frame
+from .records.clock_hours import TradingHours
 from .records.dating import DatingRule, date_regimes
 from .report.export import write_analysis
 from .systems.laboratory import laboratory_systems

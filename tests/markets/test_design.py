@@ -13,7 +13,7 @@ from helpers import ROOT, noise
 
 TOKYO = TradingHours("Asia/Tokyo", "09:00", "15:00")
 NEW_YORK = TradingHours("America/New_York", "09:30", "16:00")
-CATALOGUE = read_catalogue(ROOT / "workflow/resources/markets.tsv")
+CATALOGUE = read_catalogue(ROOT / "workflow/resources/markets.tsv", calendars=False)
 SETTINGS = yaml.safe_load((ROOT / "config.yaml").read_bytes())["design"]
 
 

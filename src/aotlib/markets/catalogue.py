@@ -9,7 +9,11 @@ Catalogue = dict[str, dict[str, str]]
 COLUMNS = ("series", "provider", "ticker", "class", "region", "role", "timezone", "open", "close")
 
 
-def read_catalogue(path: Path) -> Catalogue:
+def read_catalogue(path: Path, *, calendars: bool = True) -> Catalogue:
+    """Two columns are optional: `name`, and `exchange`, whose calendar gives the hours by date.
+
+    `calendars=False` blanks the latter, for simulated prices, which keep the fixed hours.
+    """
     try:
         lines = path.read_text(encoding="utf-8-sig").splitlines()
     except (OSError, UnicodeError) as error:
@@ -21,7 +25,12 @@ def read_catalogue(path: Path) -> Catalogue:
             f"{path} lacks the column {missing[0]!r}. It must be tab-separated, with the columns "
             f"{', '.join(COLUMNS)}."
         )
-    rows = ({column: row[column].strip() for column in COLUMNS} for row in reader)
+    rows = (
+        {column: row[column].strip() for column in COLUMNS}
+        | {"name": row.get("name", "").strip()}
+        | {"exchange": row.get("exchange", "").strip().upper() if calendars else ""}
+        for row in reader
+    )
     return {row["series"]: row for row in rows if row["series"]}
 
 

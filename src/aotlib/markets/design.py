@@ -18,12 +18,13 @@ from aotlib.markets.channels import (
     estimate_channel,
     ladder_channels,
 )
-from aotlib.markets.sessions import TradingHours, ladder_frame
+from aotlib.markets.sessions import ladder_frame
+from aotlib.records.clock_hours import TradingHours
 from aotlib.records.dating import CALM, CRISIS
 
 CHANNEL_COLUMNS = [
     *("sender", "receiver", "regime", "channel", "delay"),
-    *("n_obs", "nats", "t", "p_shift", "p_floor", "beta"),
+    *("n_obs", "nats", "t", "p_shift", "p_floor", "beta", "p_shift_paper"),
 ]
 
 
@@ -92,7 +93,7 @@ class Design:
         if not passed.any():
             raise Skipped(f"{name} fails the staleness screens in every year")
         row = self.catalogue.get(name, {})
-        if not all(row.get(column) for column in ("timezone", "open", "close")):
+        if not (row.get("exchange") or all(map(row.get, ("timezone", "open", "close")))):
             raise Skipped(f"the markets table has no trading hours for {name}")
         close = self.closes[name].dropna()
         opening = self.opens[name].reindex(close.index)
@@ -168,11 +169,12 @@ class Design:
         }
 
     def _sessions(self) -> dict[str, list[float]]:
-        """Open and close in hours from midnight UTC, on a January day."""
-        day, hour = pd.DatetimeIndex(["2020-01-15"]), np.timedelta64(1, "h")
-        names = [*self.frames, self.receiver] if self.frames else []
-        hours = {name: TradingHours.from_row(self.catalogue[name]) for name in names}
-        return {
-            name: [float((at(day)[0] - day.to_numpy()[0]) / hour) for at in (own.opens, own.closes)]
-            for name, own in hours.items()
-        }
+        """The usual open and close in the latest January, in hours from midnight UTC."""
+        sessions = {}
+        for name in [*self.frames, self.receiver] if self.frames else []:
+            prices, hours = self._audited(name)
+            days = prices.index
+            times = np.array([hours.opens(days), hours.closes(days)]) - days.to_numpy()
+            shown = times[:, days.month == 1] if 1 in days.month else times
+            sessions[name] = np.median(shown[:, -15:] / np.timedelta64(1, "h"), axis=1).tolist()
+        return sessions

@@ -3,6 +3,7 @@
 News arrives every half hour and each market prices it at its own open and close, so the clock
 alone makes later markets lead earlier ones' next day. One true channel is planted on top: in
 crisis, part of the sender's own regional news reaches the receiver only after its open.
+Every market keeps the table's fixed hours throughout.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import pandas as pd
 from aotlib.core.types import Array, Seed
 from aotlib.errors import InputError
 from aotlib.markets.catalogue import Catalogue, with_role
-from aotlib.markets.sessions import TradingHours
+from aotlib.records.clock_hours import TradingHours
 
 SENDER, RECEIVER = "dax", "nikkei225"
 CHANNEL_STRENGTH = 0.35
