@@ -70,7 +70,10 @@ def estimate_channel(
     delay: int = 0,
     settings: ChannelSettings = ChannelSettings(),
 ) -> dict[str, Any]:
-    """One channel of a `ladder_frame` over some periods. Delay 1 is the timing placebo."""
+    """One channel of a `ladder_frame` over some periods. Delay 1 is the timing placebo.
+
+    `p_shift` is the studentised shift test's, and `p_shift_paper` the paper's version of it.
+    """
     y, Z, u, episode = _sample(frame, periods, channel, [SENDER_AT_DELAY[delay]], settings.guard)
     beta, t = hac_regression(y, np.hstack([Z, u]), episode, settings.hac_lags)
     test = shift_test(y, u, Z[:, 1:], settings.guard)
@@ -83,6 +86,7 @@ def estimate_channel(
         "p_shift": test.p,
         "p_floor": test.p_floor,
         "beta": float(beta[-1]),
+        "p_shift_paper": shift_test(y, u, Z[:, 1:], settings.guard, studentise=False).p,
     }
 
 
