@@ -197,8 +197,9 @@ sampling:
 
 # Monte Carlo studies. docs/config.md explains their keys.
 studies:
-  # The end-to-end placebo.
-  placebo: {replications: 100, draws: 499, restarts: 2}
+  # The end-to-end placebo. Its size is measured on `signs` copies of each record, with the days'
+  # signs drawn again.
+  placebo: {replications: 100, draws: 499, restarts: 2, signs: 10}
   # Known truth, matched to the dominant cell.
   calibration: {replications: 200}
   # Rejection rates on systems A to D.
@@ -235,3 +236,5 @@ studies:
   rolling: {replications: 200, rows: 1600, window: 400, draws: 199}
   # Power at the detectable magnitude.
   detectable: {replications: 200, draws: 399, block_length: 50}
+  # Size and power of the shift test. `effect` is the receiver's slope on the sender.
+  shift: {replications: 1500, rows: 750, effect: 0.15}

@@ -2,9 +2,9 @@
 # results/STAGE/NAME.json. `size` is its section of the config, and `quick` what a quick run changes.
 # `chunked` splits a long study into jobs. `model` is a result file that the study is given.
 
-placebo: {stage: design, quick: {replications: 4}, chunked: true, model: results/design/placebo_model.json,
-  size: {replications: 100, draws: 499, restarts: 2},
-  about: "The end-to-end placebo."}
+placebo: {stage: design, quick: {replications: 3, signs: 2}, chunked: true, model: results/design/placebo_model.json,
+  size: {replications: 100, draws: 499, restarts: 2, signs: 10},
+  about: "The end-to-end placebo. Its size is measured on `signs` copies of each record, with the days' signs drawn again."}
 
 calibration: {stage: design, quick: {replications: 10}, model: results/design/calibration_model.json,
   size: {replications: 200},
@@ -77,3 +77,7 @@ rolling: {stage: validation, quick: {replications: 5},
 detectable: {stage: validation, quick: {replications: 10},
   size: {replications: 200, draws: 399, block_length: 50},
   about: "Power at the detectable magnitude."}
+
+shift: {stage: validation, quick: {replications: 10},
+  size: {replications: 1500, rows: 750, effect: 0.15},
+  about: "Size and power of the shift test. `effect` is the receiver's slope on the sender."}

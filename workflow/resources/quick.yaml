@@ -8,7 +8,7 @@ stability:
   posterior_paths: 20
   stress_factors: [mean_absolute]
 studies:
-  placebo: {replications: 4}
+  placebo: {replications: 3, signs: 2}
   calibration: {replications: 10}
   scoreboard: {replications: 10}
   grid: {replications: 10}
@@ -27,3 +27,4 @@ studies:
   features: {replications: 10}
   rolling: {replications: 5}
   detectable: {replications: 10}
+  shift: {replications: 10}

@@ -9,8 +9,11 @@ import pandas as pd
 from aotlib.errors import Skipped
 from aotlib.inference.jackknife import NORMAL_95
 
-Answer = tuple[bool, str]
-PLACEBO_NAMES = {"fixed": "episodes fixed", "redated": "regimes re-dated", "holidays": "holidays"}
+Answer = tuple[bool | None, str]
+"""Whether it holds, or None if the evidence is too thin to say; and the evidence."""
+NOMINAL_SIZE = 0.05
+TOLERATED_SIZE = 0.075
+"""Half as much again as the nominal size."""
 
 
 def _rows(channels: pd.DataFrame, summary: Mapping[str, Any], query: str) -> pd.DataFrame:
@@ -49,19 +52,40 @@ def _timing(delayed: pd.DataFrame) -> Answer:
     largest, limit = delayed["t"].abs().max(), NormalDist().inv_cdf(1 - 0.025 / len(delayed))
     return largest < limit, (
         f"The largest absolute t of {len(delayed)} delayed channels is {largest:.2f}; "
-        f"Bonferroni's 5% limit is {limit:.2f}. The smallest shift-test p, which does not allow "
-        f"for changing volatility, is {delayed['p_shift'].min():.3f}."
+        f"Bonferroni's 5% limit is {limit:.2f}. The smallest shift-test p, unadjusted, "
+        f"is {delayed['p_shift'].min():.3f}."
+    )
+
+
+def size_limits(rate: Mapping[str, float]) -> tuple[float, float]:
+    """Clopper and Pearson's one-sided 95% limits, from as many independent trials as have the
+    rate's own error, and never from more than were run."""
+    from scipy.special import betaincinv
+
+    share, trials = rate["value"], rate["n"]
+    if rate["se"] > 0:
+        trials = min(trials, share * (1 - share) / rate["se"] ** 2)
+    hits, misses = share * trials, (1 - share) * trials
+    return (
+        float(betaincinv(hits, misses + 1, 0.05)) if hits else 0.0,
+        float(betaincinv(hits + 1, misses, 0.95)) if misses else 1.0,
     )
 
 
 def _size(placebo: Mapping[str, Any]) -> Answer:
-    if "skipped" in placebo:
-        raise Skipped(placebo["skipped"])
-    ran = {name: placebo[key] for key, name in PLACEBO_NAMES.items() if "cells" in placebo[key]}
-    rates = ", ".join(f"{own['familywise']['value']:.2f} ({name})" for name, own in ran.items())
-    over = [f"{cell} ({name})" for name, own in ran.items() for cell in own["over_rejecting"]]
-    excess = f" More than two standard errors above 5%: {', '.join(over)}." if over else ""
-    return not over, f"Familywise rejection rates are {rates}.{excess}"
+    whole = placebo.get("whole", {"skipped": "the placebo did not run all steps together"})
+    if reason := placebo.get("skipped") or whole.get("skipped"):
+        raise Skipped(reason)
+    rate = whole["familywise"]
+    low, high = size_limits(rate)
+    steps = "holidays and re-dated regimes" if whole["redated"] else "holidays"
+    return True if high < TOLERATED_SIZE else False if low > NOMINAL_SIZE else None, (
+        f"With {steps}, some cell of the family rejects in {rate['value']:.3f} of "
+        f"{rate['n']} placebos (Monte Carlo error {rate['se']:.3f}; one-sided 95% limits "
+        f"{low:.3f} and {high:.3f}). The rule is yes if the upper limit is below "
+        f"{TOLERATED_SIZE}, otherwise no if the lower is above {NOMINAL_SIZE}, otherwise "
+        "undecided for want of replications."
+    )
 
 
 def _dating(redating: Mapping[str, Any]) -> Answer:
@@ -87,7 +111,7 @@ def answer_checklist(
     placebo: Mapping[str, Any],
     redating: Mapping[str, Any],
 ) -> list[dict[str, str]]:
-    """Each question with "yes", "no" or "skipped", and the evidence."""
+    """Each question with "yes", "no", "undecided" or "skipped", and the evidence."""
     questions = {
         "Could the clock alone make this arrow?": lambda: _clock(
             _rows(channels, summary, "channel == 'settlement' and delay == 0")
@@ -106,7 +130,7 @@ def answer_checklist(
     for question, answer in questions.items():
         try:
             holds, evidence = answer()
-            word = "yes" if holds else "no"
+            word = "undecided" if holds is None else "yes" if holds else "no"
         except Skipped as reason:
             word, evidence = "skipped", f"Not checked, because {reason}."
         answers.append({"question": question, "answer": word, "evidence": evidence})

@@ -4,7 +4,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from importlib import import_module
-from typing import Any
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
@@ -15,6 +15,29 @@ from aotlib.errors import AnalysisWarning
 ALPHA = 0.05
 Runs = dict[str, Array]
 """Each quantity of a replication, stacked over replications."""
+
+
+class Mean(TypedDict):
+    """A mean over `n` replications, and its Monte Carlo error."""
+
+    value: float
+    se: float
+    n: int
+
+
+class Rate(Mean):
+    is_rate: Literal[True]
+
+
+class SingleDraw(TypedDict):
+    value: float
+    low: float
+    high: float
+    n: int
+
+
+class Unavailable(TypedDict):
+    skipped: str
 
 
 class Study(ABC):
@@ -60,7 +83,7 @@ def load_study(
     return getattr(module, name.title().replace("_", ""))(name, settings, seed, model or {})
 
 
-def mean(values: Array) -> dict[str, Any]:
+def mean(values: Array) -> Mean | Unavailable:
     """The mean over the replications where it is defined, with its Monte Carlo error."""
     defined = values[np.isfinite(values)]
     if len(defined) < 2:
@@ -69,18 +92,25 @@ def mean(values: Array) -> dict[str, Any]:
     return {"value": defined.mean(), "se": se, "n": len(defined)}
 
 
-def rate(events: Array) -> dict[str, Any]:
+def rate(events: Array) -> Rate:
     share = float(np.mean(events))
     se = np.sqrt(share * (1 - share) / len(events))
     return {"value": share, "se": se, "n": len(events), "is_rate": True}
 
 
-def rejections(p: Array) -> dict[str, Any]:
+def grouped_rate(events: Array) -> Rate:
+    """The rate in a table whose rows are independent, but whose columns need not be."""
+    shares = events.mean(axis=1)
+    se = float(shares.std(ddof=1) / np.sqrt(len(shares)))
+    return {"value": float(shares.mean()), "se": se, "n": events.size, "is_rate": True}
+
+
+def rejections(p: Array) -> Rate | Unavailable:
     defined = p[np.isfinite(p)]
     return rate(defined <= ALPHA) if len(defined) else {"skipped": "no replication had a p-value"}
 
 
-def single_draw(values: Array) -> dict[str, Any]:
+def single_draw(values: Array) -> SingleDraw:
     """The first replication, and the central 99% of all of them."""
     low, high = np.nanquantile(values, [0.005, 0.995])
     return {"value": values[0], "low": low, "high": high, "n": len(values)}

@@ -82,6 +82,15 @@ def fit_garch(returns: Array, traded: Array) -> Garch:
     return Garch(omega, alpha, beta, np.corrcoef(scores.T), dof)
 
 
+def with_random_signs(carried: Array, traded: Array, rng: np.random.Generator) -> Array:
+    """Another record of the same law and the same magnitudes, if the shocks are symmetric.
+
+    All series take a day's sign together. Days that a holiday sums into one return share theirs.
+    """
+    group = np.r_[0, np.cumsum(traded[:-1].all(axis=1))]
+    return np.asarray(carried * rng.choice([-1.0, 1.0], group[-1] + 1)[group, None])
+
+
 def carry_through_holidays(returns: Array, traded: Array) -> Array:
     """The returns that are recorded when a closed market repeats its last price."""
     level = np.vstack([np.zeros(returns.shape[1]), returns.cumsum(axis=0)])
