@@ -123,6 +123,10 @@ class LaggedSums:
     def n_series(self) -> int:
         return self.scaled.z.shape[1]
 
+    @property
+    def keeps_blocks(self) -> bool:
+        return self._worth_keeping(self.scaled.z)
+
     def products(self, lag: int, inside: bool = False) -> Array:
         """Blocks x series x series."""
         return self._by_block("z", lag, inside)

@@ -39,13 +39,16 @@ def make_draws(regimes: Regimes, block_length: int, R: int, seed: Seed) -> Draws
     by_regime = {name: split_into_blocks(spans, block_length) for name, spans in regimes.items()}
     blocks = [block for own in by_regime.values() for block in own]
     counts = {name: len(own) for name, own in by_regime.items()}
-    exhaustive = 2 ** len(blocks) <= R + 1
-    if exhaustive:
-        patterns = _bits(np.arange(2 ** len(blocks)), len(blocks))
-    else:
-        rng = np.random.default_rng(seed)
-        patterns = np.hstack([_sample(count, R, rng) for count in counts.values()])
-    return Draws(blocks, patterns, counts, block_length, exhaustive)
+    patterns = flip_patterns(list(counts.values()), R, seed)
+    return Draws(blocks, patterns, counts, block_length, 2 ** len(blocks) <= R + 1)
+
+
+def flip_patterns(counts: Sequence[int], R: int, seed: Seed) -> Array:
+    """The observed pattern and the draws, for regimes with these numbers of blocks."""
+    if 2 ** sum(counts) <= R + 1:
+        return _bits(np.arange(2 ** sum(counts)), sum(counts))
+    rng = np.random.default_rng(seed)
+    return np.hstack([_sample(count, R, rng) for count in counts])
 
 
 def _bits(codes: Array, width: int) -> Array:
