@@ -13,6 +13,7 @@ from .inference.detectable import detectable_magnitude
 from .inference.jackknife import jackknife
 from .inference.ladder import feature_test
 from .inference.lags import lag_test
+from .inference.links import link_test
 from .inference.pairs import pair_test
 from .inference.reversal import cell_reversal_test, reversal_test
 from .inference.rolling import rolling_test
@@ -60,6 +61,7 @@ __all__ = [
     "ladder_frame",
     "lag_test",
     "linear_system",
+    "link_test",
     "mantegna_distance",
     "modwt",
     "moments",

@@ -13,7 +13,8 @@ from aotlib.core.wavelets import Filter, scale_filter
 from aotlib.errors import InputError
 from aotlib.inference.draws import Draws, p_value
 from aotlib.inference.engine import frobenius, make_cell
-from aotlib.inference.pairs import directed_flows
+from aotlib.inference.links.covariances import default_lags, episode_lengths
+from aotlib.inference.pairs import record_flows
 from aotlib.inference.reversal import NULL, draws_for
 from aotlib.inference.stepdown import exact_stepdown
 
@@ -31,7 +32,7 @@ class LagTest(Result):
     def __repr__(self) -> str:
         lines = [
             f"  lag {row['lag']}: norm {row['q_norm']:.3f}, adjusted p = {row['p_adjusted']:.4f}, "
-            f"largest flow {row['sender']} -> {row['receiver']}"
+            f"largest flow {row['sender']} -> {row['receiver']} (sign {row['sign']:+d})"
             for row in self.lags
         ]
         return "\n".join([f"Reversal test over all lags: p = {self.p:.4f}", *lines, NULL])
@@ -49,12 +50,13 @@ def lag_draws(record: Record, lags: int, R: int, block_length: int | None, seed:
 
 
 def adjust_lags(record: Record, regime: str, scale: Filter, draws: Draws, lags: int) -> LagTest:
+    reach = max(lags, default_lags(episode_lengths(record, regime), len(record.names)))
     norms, rows = [], []
     for lag in range(1, lags + 1):
         cell = make_cell(record, regime, draws.blocks, scale, lag)
         values = cell.evaluate(draws.patterns, frobenius)
         Q = from_upper(cell.circulation(draws.patterns[:1])[0], cell.columns)
-        largest = directed_flows(Q, record.names)[0]
+        largest = record_flows(record, regime, Q, reach)[0]
         norms.append(values)
         rows.append(
             {
@@ -65,6 +67,7 @@ def adjust_lags(record: Record, regime: str, scale: Filter, draws: Draws, lags: 
                 "null_95": float(np.quantile(values, 0.95)),
                 "sender": largest["sender"],
                 "receiver": largest["receiver"],
+                "sign": largest["sign"],
             }
         )
     adjusted = exact_stepdown(np.array(norms))

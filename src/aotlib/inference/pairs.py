@@ -11,6 +11,7 @@ from aotlib.core.types import Array, Result, Seed
 from aotlib.core.wavelets import Filter, scale_filter
 from aotlib.inference.draws import Draws
 from aotlib.inference.engine import make_cell
+from aotlib.inference.links import lead_matrix, sign_matrix
 from aotlib.inference.reversal import draws_for
 from aotlib.inference.stepdown import Stepdown
 
@@ -20,7 +21,10 @@ WANTED_BLOCKS = 40
 
 @dataclass(frozen=True, repr=False)
 class PairTest(Result):
-    """`pairs` (sender, receiver, q, p_adjusted; largest q first) and `net` are two families."""
+    """`pairs` (sender, receiver, q, sign, p_adjusted; largest q first) and `net` are two families.
+
+    A net flow marks a sender or a receiver only if every coupling is positive.
+    """
 
     pairs: list[dict[str, Any]]
     net: list[dict[str, Any]]
@@ -30,23 +34,48 @@ class PairTest(Result):
         found = [pair for pair in self.pairs if pair["p_adjusted"] <= 0.05]
         lines = [
             f"  {pair['sender']} -> {pair['receiver']}: q = {pair['q']:.3f}, "
-            f"adjusted p = {pair['p_adjusted']:.4f}"
+            f"sign {pair['sign']:+d}, adjusted p = {pair['p_adjusted']:.4f}"
             for pair in found[:10]
         ]
         title = f"{len(found)} of {len(self.pairs)} flows survive at 5% (sender -> receiver)"
         return "\n".join([title, *lines, "Null: the pair looks the same backwards."])
 
 
-def directed_flows(Q: Array, names: list[str], **extra: Array) -> list[dict[str, Any]]:
-    """One row a pair with q >= 0, largest first. `extra` columns follow Q's upper triangle."""
+def directed_flows(
+    Q: Array,
+    names: list[str],
+    lead: Array | None = None,
+    sign: Array | None = None,
+    **extra: Array,
+) -> list[dict[str, Any]]:
+    """One row a pair with q = |Q|, largest first. `extra` columns follow Q's upper triangle.
+
+    `lead` and `sign` are the `lead_matrix` and `sign_matrix` of the unfiltered series. Q alone
+    cannot tell a lead from a lag of the opposite sign, so without them every sign is taken as 1.
+    """
     rows, columns = np.triu_indices(len(names), 1)
     q = Q[rows, columns]
-    senders, receivers = np.where(q >= 0, columns, rows), np.where(q >= 0, rows, columns)
+    ahead = q if lead is None else np.where(lead[columns, rows] == 0, q, lead[columns, rows])
+    senders, receivers = np.where(ahead >= 0, columns, rows), np.where(ahead >= 0, rows, columns)
+    signs = np.where(Q[receivers, senders] >= 0, 1, -1) if sign is None else sign[rows, columns]
     return [
-        {"sender": names[senders[k]], "receiver": names[receivers[k]], "q": abs(float(q[k]))}
+        {
+            "sender": names[senders[k]],
+            "receiver": names[receivers[k]],
+            "q": abs(float(q[k])),
+            "sign": int(signs[k]),
+        }
         | {name: float(values[k]) for name, values in extra.items()}
         for k in np.argsort(-np.abs(q), kind="stable")
     ]
+
+
+def record_flows(
+    record: Record, regime: str, Q: Array, lags: int | None = None, **extra: Array
+) -> list[dict[str, Any]]:
+    """The flows of any Q of this regime, each from the series that leads, with its sign."""
+    lead, sign = lead_matrix(record, regime, lags), sign_matrix(record, regime, lags)
+    return directed_flows(Q, record.names, lead, sign, **extra)
 
 
 def pair_draws(record: Record, R: int, block_length: int | None, seed: Seed) -> Draws:
@@ -78,7 +107,9 @@ def adjust_pairs(record: Record, regime: str, scale: Filter, draws: Draws) -> Pa
         for name, flow, p in zip(names, net_flows(Q), steps[1].adjusted(), strict=True)
     ]
     return PairTest(
-        directed_flows(Q, names, p_adjusted=steps[0].adjusted()), net, draws.block_length
+        record_flows(record, regime, Q, None, p_adjusted=steps[0].adjusted()),
+        net,
+        draws.block_length,
     )
 
 

@@ -1,0 +1,103 @@
+"""A regime's lagged covariances, in a form that prediction models can be fitted to."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aotlib.core.lagged import LaggedSums, Scaled, lagged_sums
+from aotlib.core.record import Record
+from aotlib.core.types import Array
+
+USUAL_LAGS = 12
+LAGS_OF_FEW_SERIES = 30
+LONG_EPISODE = 50
+LONGEST_TAPER = 500
+MOST_COVARIANCES = 3_000_000
+"""Lags times series squared. The default search is cut short where it would hold more."""
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Covariances:
+    """`values[l, i, j]` is the covariance of series i with series j, l rows earlier.
+
+    It is `sums.total(l) / divisors[l]`, with a little added to the variances.
+    """
+
+    values: Array
+    divisors: Array
+    sums: LaggedSums
+    by_count: bool
+
+    @property
+    def lags(self) -> int:
+        return len(self.values) - 1
+
+    @property
+    def n_series(self) -> int:
+        return self.values.shape[1]
+
+
+def lags_that_fit(lengths: Array) -> int:
+    """The longest delay for which a third of the rows, and enough of them, have a full past."""
+    rows, lag = int(lengths.sum()), 1
+    while (left := np.maximum(lengths - lag - 1, 0).sum()) > max(rows / 3, 4 * (lag + 1)):
+        lag += max(1, int(left - max(rows / 3, 4 * (lag + 1))) // (len(lengths) + 4))
+    return lag
+
+
+def default_lags(lengths: Array, n_series: int) -> int:
+    """Twelve rows, more for a few long series, and fewer where the record does not allow it."""
+    further = min(LAGS_OF_FEW_SERIES, 120 // n_series, int(lengths.max()) // 40)
+    affordable = max(MOST_COVARIANCES // n_series**2 - 1, 1)
+    return min(max(USUAL_LAGS, further), lags_that_fit(lengths), affordable)
+
+
+def episode_lengths(record: Record, regime: str) -> Array:
+    return np.diff(record.regimes[regime])[:, 0]
+
+
+def covariances(record: Record, regime: str, lags: int) -> Covariances:
+    key = ("covariances", regime, lags)
+    if key not in record.cache:
+        record.cache[key] = _covariances(lagged_sums(record, regime, lags), lags)
+    return record.cache[key]
+
+
+def _covariances(sums: LaggedSums, lags: int) -> Covariances:
+    scaled = sums.scaled
+    short = np.average(scaled.lengths, weights=scaled.lengths) < LONG_EPISODE
+    if not short and _ends_matter(sums):
+        sums = LaggedSums(_tapered(scaled), sums.blocks)
+    # One divisor for all lags keeps every model's error variance positive. With gaps or short
+    # episodes it would shrink some lags more than others, so each sum takes its own count.
+    by_count = bool(short or scaled.has_gaps)
+    divisors = np.maximum([sums.total_count(lag * by_count) for lag in range(lags + 1)], 1)
+    values = np.empty((lags + 1, sums.n_series, sums.n_series))
+    for lag in range(lags + 1):
+        np.divide(sums.total(lag), divisors[lag], out=values[lag])
+    # Sums over different rows disagree by about this much. Adding it to the variances is the
+    # same as adding sensor noise, which makes no lead.
+    rows = np.diagonal(divisors[0])
+    unshared = 1 - np.minimum(divisors[1].mean(axis=1) / rows, 1)
+    np.einsum("ii->i", values[0])[:] += ROUNDING + 2 * np.sqrt(unshared / rows)
+    return Covariances(values, divisors, sums, by_count)
+
+
+def _ends_matter(sums: LaggedSums) -> bool:
+    """Whether the jumps to zero at the episodes' ends rival a smooth series' own surprises."""
+    variance = np.diagonal(sums.covariance(0))
+    memory = np.diagonal(sums.covariance(1)) / np.maximum(variance, ROUNDING)
+    ends = 2 * len(sums.scaled.lengths) / sums.scaled.rows
+    return bool(ends > 0.1 * (1 - min(np.abs(memory).max(), 1) ** 2) ** 2)
+
+
+def _tapered(scaled: Scaled) -> Scaled:
+    """Each episode faded in and out over a tenth of its rows."""
+    weight = np.ones((len(scaled.z), 1))
+    for start, rows in zip(scaled.starts.tolist(), scaled.lengths.tolist(), strict=True):
+        width = min(rows // 10, LONGEST_TAPER)
+        ramp = np.sin(np.pi / 2 * (np.arange(width) + 0.5) / max(width, 1)) ** 2
+        weight[start : start + width, 0] = ramp
+        weight[start + rows - width : start + rows, 0] = ramp[::-1]
+    return replace(scaled, z=scaled.z * weight, seen=scaled.seen * weight)

@@ -1,0 +1,77 @@
+"""What the link test answers."""
+
+from dataclasses import dataclass
+from typing import TypedDict
+
+from aotlib.core.record import WHOLE_RECORD
+from aotlib.core.types import Result
+
+SHOWN = 10
+
+
+class Leader(TypedDict):
+    """`lead` is the mean over the other series of the pair's lead. Larger moves earlier."""
+
+    regime: str
+    series: str
+    lead: float
+    p_adjusted: float
+
+
+class Link(TypedDict):
+    """`strength` is the partial correlation of the receiver with the sender's past, 0 to 1."""
+
+    regime: str
+    sender: str
+    receiver: str
+    lag: int
+    sign: int
+    strength: float
+    p_adjusted: float
+
+
+@dataclass(frozen=True, repr=False)
+class LinkTest(Result):
+    """Every series, earliest first, and the links that survive, strongest first, by regime.
+
+    Leaders and links are two families, each over all regimes. `lags` is the largest delay tried.
+    """
+
+    leaders: list[Leader]
+    links: list[Link]
+    lags: int
+    notes: list[str]
+    alpha: float = 0.05
+
+    def first_movers(self, regime: str = WHOLE_RECORD) -> list[str]:
+        """The series that can be named as leading, earliest first. It is empty if none can.
+
+        They send a link and receive none, or their lead is positive beyond doubt.
+        """
+        links = [link for link in self.links if link["regime"] == regime]
+        sources = {link["sender"] for link in links} - {link["receiver"] for link in links}
+        return [
+            row["series"]
+            for row in self.leaders
+            if row["regime"] == regime
+            and row["lead"] > 0
+            and (row["p_adjusted"] <= self.alpha or row["series"] in sources)
+        ]
+
+    def __repr__(self) -> str:
+        lines = []
+        for regime in dict.fromkeys(row["regime"] for row in self.leaders):
+            where = "" if regime == WHOLE_RECORD else f" in {regime}"
+            links = [link for link in self.links if link["regime"] == regime]
+            first = ", ".join(self.first_movers(regime)[:SHOWN]) or "none is certain"
+            lines += [
+                f"Leaders{where}: {first}",
+                f"Direct links{where}, at delays up to {self.lags}: {len(links)}",
+            ]
+            lines += [
+                f"  {link['sender']} -> {link['receiver']}: delay {link['lag']}, "
+                f"sign {link['sign']:+d}, strength {link['strength']:.2f}, "
+                f"adjusted p = {link['p_adjusted']:.2g}"
+                for link in links[:SHOWN]
+            ]
+        return "\n".join([*lines, *self.notes])
