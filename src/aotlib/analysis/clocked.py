@@ -1,0 +1,156 @@
+"""The answers for series that each keep their own clock."""
+
+from typing import Any, TypedDict
+
+import numpy as np
+
+from aotlib.analysis.settings import Settings
+from aotlib.core.seeds import stream
+from aotlib.errors import InputError, warn
+from aotlib.inference.clock_links import ClockLeader, ClockLink, Curve, clock_test
+from aotlib.inference.clock_products import FEWEST_SHARED
+from aotlib.inference.clock_series import Observed
+from aotlib.records.clocks import ClockedRecord
+from aotlib.records.step import DAY, HOUR, MONTH, YEAR
+
+NEED_SHARED_ROWS = ("scales", "pairs", "lags", "features", "window", "block_length", "fold_length")
+TIME_UNITS = (
+    ("year", YEAR, 2),
+    ("month", MONTH, 0.9),
+    ("day", DAY, 2),
+    ("hour", HOUR, 2),
+    ("minute", 60, 2),
+    ("s", 1, 1),
+    ("ms", 1e-3, 1),
+    ("µs", 1e-6, 0),
+)
+"""Each unit's name and length, and how many of it a time must be for that unit to be used."""
+BINS = 200
+STAMPS_SHOWN = 400
+
+
+class DescribedLink(ClockLink):
+    delay: str
+
+
+class ClockedArrow(TypedDict):
+    p: float
+    kind: str
+    by_regime: dict[str, float]
+    reach: str
+
+
+class Observation(TypedDict):
+    """`counts` is the number of values in equal parts of the record. `first` and `last` bound the
+    values of a short stretch, in seconds from its start."""
+
+    series: str
+    counts: list[int]
+    first: list[float]
+    last: list[float]
+
+
+class ClockPlots(TypedDict):
+    start: str | float
+    end: str | float
+    stretch_start: str | float
+    stretch_seconds: float
+    observations: list[Observation]
+    curves: list[Curve]
+
+
+class ClockedAnswers(TypedDict):
+    series: list[str]
+    n_rows: int
+    episodes: list[dict[str, Any]]
+    notes: list[str]
+    arrow: ClockedArrow
+    leaders: list[ClockLeader]
+    links: list[DescribedLink]
+    clocks: ClockPlots
+
+
+def time_unit(seconds: float) -> tuple[str, float]:
+    return next((name, size) for name, size, least in TIME_UNITS if seconds >= least * size)
+
+
+def duration(*seconds: float, digits: int = 2) -> str:
+    """ "15 s", or "14 to 17 s" for two times."""
+    name, size = time_unit(max(seconds))
+    counts = [own / size for own in seconds]
+    numbers = [f"{n:,.0f}" if n >= 10 ** (digits - 1) else f"{n:.{digits}g}" for n in counts]
+    plural = "s" if numbers[-1] != "1" and not name.endswith("s") else ""
+    return f"{' to '.join(numbers)} {name}{plural}"
+
+
+def _delay_text(link: ClockLink, curve: Curve, alpha: float) -> str:
+    low, high = link["lag_low"], link["lag_high"]
+    if not curve["shifted"]:
+        return f"about {duration(link['lag_seconds'])} (the clocks allow {duration(low, high)})"
+    digits = int(np.clip(np.ceil(np.log10(high / (high - low))) + 1, 2, 6))
+    interval = f"{100 * (1 - alpha):g}% interval {duration(low, high, digits=digits)}"
+    return f"about {duration(link['lag_seconds'], digits=digits)} ({interval})"
+
+
+def _plots(clocked: ClockedRecord, curves: list[Curve]) -> ClockPlots:
+    series, stamp = clocked.series, clocked.timeline.stamp
+    start, end = min(own.first[0] for own in series), max(own.last[-1] for own in series)
+    slowest = max(series, key=lambda own: own.step)
+    latest = max(own.first[0] for own in series)
+    at = (np.searchsorted(slowest.first, latest) + len(slowest.first)) // 2
+    begins, length = slowest.first[min(at, len(slowest.first) - 1)], 8 * slowest.step
+
+    def observation(own: Observed) -> Observation:
+        low, high = np.searchsorted(own.middles, [begins, begins + length])
+        rows = slice(max(low - 1, 0), high + 1, int(high - low) // STAMPS_SHOWN + 1)
+        cuts = np.searchsorted(own.middles, np.linspace(start, end, BINS + 1)[1:-1])
+        return {
+            "series": own.name,
+            "counts": np.diff(np.r_[0, cuts, len(own.first)]).tolist(),
+            "first": (own.first[rows] - begins).tolist(),
+            "last": (own.last[rows] - begins).tolist(),
+        }
+
+    return {
+        "start": stamp(start),
+        "end": stamp(end),
+        "stretch_start": stamp(begins),
+        "stretch_seconds": length,
+        "observations": [observation(own) for own in series],
+        "curves": curves,
+    }
+
+
+def clocked_answers(clocked: ClockedRecord, settings: Settings) -> ClockedAnswers:
+    if asked := [f"--{n.replace('_', '-')}" for n in NEED_SHARED_ROWS if getattr(settings, n)]:
+        raise InputError(
+            f"These series keep their own clocks, so they have no shared rows for "
+            f"{' and '.join(asked)}. Leave that out: the links test every pair, at delays up to "
+            "--max-delay."
+        )
+    seed, depth = stream(settings.seed, "clocks"), settings.link_lags
+    test = clock_test(clocked.regimes, settings.draws, seed, settings.alpha, clocked.longest, depth)
+    if test.untested:
+        _, first, second = test.untested[0]
+        warn(
+            f"{len(test.untested)} pair(s), such as {first!r} and {second!r}, are not tested: they "
+            f"have under {FEWEST_SHARED} observations each in the time they share."
+        )
+    return {
+        "series": [own.name for own in clocked.series],
+        "n_rows": sum(len(own.values) for own in clocked.series),
+        "episodes": clocked.episodes,
+        "notes": clocked.notes,
+        "arrow": {
+            "p": test.p,
+            "kind": f"in {test.kind}, between observations that do not overlap",
+            "by_regime": test.by_regime,
+            "reach": duration(test.reach),
+        },
+        "leaders": test.leaders,
+        "links": [
+            {**link, "delay": _delay_text(link, curve, settings.alpha)}
+            for link, curve in zip(test.links, test.curves, strict=True)
+        ],
+        "clocks": _plots(clocked, test.curves),
+    }
