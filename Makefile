@@ -6,6 +6,7 @@ CORES ?= all
 RUN = .venv/bin/python -m
 INSTALL = $(RUN) pip install --quiet --constraint requirements.lock --editable
 SNAKEMAKE = $(RUN) snakemake --cores $(CORES) $(if $(DATA),--config "data=$(DATA)")
+COMPILE = uv pip compile pyproject.toml --universal --python-version 3.11 --no-annotate --no-header
 
 .PHONY: all quick setup cluster test lint config docs lock clean
 
@@ -34,6 +35,7 @@ lint: setup
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	.venv/bin/lint-imports
 	$(RUN) snakemake --lint
 
 # config.yaml, quick.yaml and docs/config.md, from the schema and the list of studies.
@@ -47,11 +49,12 @@ docs: config all
 	$(SNAKEMAKE) --rulegraph | dot -Grankdir=LR -Gdpi=70 -Tpng -o docs/rulegraph.png
 
 lock:
-	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate --no-header \
-		pyproject.toml --output-file requirements.lock
+	$(COMPILE) --quiet --all-extras --output-file requirements.lock
+	{ sed '/- pip:/q' environment.yml; $(COMPILE) --no-deps --constraint requirements.lock \
+		| sed 's/^/      - /'; } > environment.new && mv environment.new environment.yml
 
 # Downloads are kept.
 clean:
 	find results figures -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -r {} +
 	rm -rf logs .snakemake manuscript/tables manuscript/macros.tex manuscript/findings.tex \
-		manuscript/manuscript.pdf
+		manuscript/sections.tex manuscript/manuscript.pdf

@@ -3,7 +3,10 @@ import os
 import sys
 from pathlib import Path
 
-ROOT = Path(os.path.relpath(workflow.basedir))
+# Paths are relative, so that moving the project reruns nothing. As a `module` they are absolute, so
+# that its `prefix` applies only to what the workflow makes.
+IMPORTED = workflow.snakefile != workflow.main_snakefile
+ROOT = Path((os.path.abspath if IMPORTED else os.path.relpath)(Path(workflow.snakefile).parent))
 sys.path[:0] = [str(ROOT.resolve() / folder) for folder in ("workflow", "src")]
 
 

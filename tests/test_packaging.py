@@ -22,17 +22,18 @@ def test_the_lock_and_the_conda_file_follow_pyproject():
         pins = [pin for pin in locked if pin.name == canonicalize_name(wanted.name)]
         assert pins, wanted
         assert all(next(iter(pin.specifier)).version in wanted.specifier for pin in pins), wanted
-    assert yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"] == [
-        f"python{PROJECT['requires-python']}",
-        "pip",
-        {"pip": ["--constraint requirements.lock", "--editable .[dev]"]},
-    ]
+    python, _, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert python == f"python{PROJECT['requires-python']}"
+    # Snakemake builds a copy of this file in another folder, so it may name no file.
+    needed = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
+    assert list(map(Requirement, pip["pip"])) == [pin for pin in locked if pin.name in needed]
 
 
 def test_the_wheel_carries_all_that_init_writes():
-    carried = [
-        ROOT / p for p in PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
-    ]
+    wheel = PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]
+    places = {name: wheel["sources"][name] for name in wheel["only-include"]}
+    places |= wheel["force-include"]
+    carried = [ROOT / name for name in places if places[name] == f"aotlib/_project/{name}"]
     for pattern in PROJECT_FILES:
         files = list(ROOT.glob(pattern))
         assert files and all(any(map(file.is_relative_to, carried)) for file in files), pattern

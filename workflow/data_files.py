@@ -22,6 +22,18 @@ def data_kind(data: str) -> str:
     return "folder" if Path(data).is_dir() else "table"
 
 
+def with_absolute_paths(config: Mapping[str, Any]) -> dict[str, Any]:
+    def absolute(path: str) -> str:
+        return str(Path(path).absolute())
+
+    data, markets, download = config["data"], config["markets"], config["download"]
+    return dict(config) | {
+        "data": absolute(data) if data_kind(data) in ("folder", "table") else data,
+        "markets": markets and absolute(markets),
+        "download": download | {"cache": absolute(download["cache"])},
+    }
+
+
 def _listed(folder: Path) -> dict[str, str]:
     found: dict[str, str] = {}
     for path in sorted(folder.iterdir()) if folder.is_dir() else []:

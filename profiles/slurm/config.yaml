@@ -9,7 +9,7 @@ nolock: true
 scheduler: greedy
 latency-wait: 30
 
-# Jobs that take a second or two share one submission. Each chunk of a study gets its own.
+# Jobs that take a second or two share one submission. Each study, or chunk of one, has its own.
 groups:
   - simulate_market=data
   - ingest_prices=data

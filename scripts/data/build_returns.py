@@ -22,6 +22,6 @@ def main(job: Job) -> None:
     panel = from_table(job) if job.inputs("table") else from_prices(job)
     names = panel.record().names
     write_indexed(job, "returns", panel.table)
-    job.write_json(
-        "layout", {"series": names, "stretches": panel.stretches, "rows_lost": panel.rows_lost}
-    )
+    transform = job.settings["table"]["transform"] if job.inputs("table") else "log_returns"
+    layout = {"series": names, "stretches": panel.stretches, "rows_lost": panel.rows_lost}
+    job.write_json("layout", layout | {"transform": transform})

@@ -1,5 +1,6 @@
 """What a script is given: its files, its settings, its log, and a record of how it came about."""
 
+import os
 import sys
 import warnings
 from collections.abc import Iterator, Mapping
@@ -15,21 +16,31 @@ RESULTS = Path("results")
 
 
 class Job:
+    """Paths are as seen from `files["folder"]`, which the job runs in."""
+
     def __init__(self, settings: dict[str, Any], files: dict[str, Any], log: Path):
         self.settings, self.wildcards = settings, files["wildcards"]
         self._input, self._output, self._log = files["input"], files["output"], log
+        self._folder = Path(files.get("folder", ".")).absolute()
+        self._start = Path.cwd()
         self._written: list[Path] = []
         self.provenance = Provenance.begin(settings)
 
+    def _path(self, named: str) -> Path:
+        path = Path(named)
+        if path.is_absolute() and not path.is_relative_to(self._folder):
+            return path
+        return Path(os.path.relpath(self._start / path, self._folder))
+
     def inputs(self, name: str) -> list[Path]:
         paths = self._input.get(name, [])
-        return [Path(path) for path in ([paths] if isinstance(paths, str) else paths)]
+        return [self._path(path) for path in ([paths] if isinstance(paths, str) else paths)]
 
     def input(self, name: str) -> Path:
-        return Path(self._input[name])
+        return self._path(self._input[name])
 
     def output(self, name: str) -> Path:
-        return Path(self._output[name])
+        return self._path(self._output[name])
 
     def output_names(self) -> list[str]:
         return list(self._output)

@@ -3,11 +3,13 @@ import json
 import shutil
 
 from snakemake.exceptions import WorkflowError
+from snakemake.settings.types import DeploymentMethod
 
+import aotlib
 from aotlib.errors import InputError
 from aotlib.markets.catalogue import read_catalogue
 from aotlib.exhibits.entries import read_macro_table
-from data_files import SIMULATED_FOLDER, data_files, data_kind
+from data_files import SIMULATED_FOLDER, data_files, data_kind, with_absolute_paths
 from dependencies import code_digest
 from folder_lock import claim_folder
 from schema import read_studies
@@ -16,7 +18,7 @@ from settings import checked, selected
 try:
     if not os.access(".", os.W_OK):
         raise InputError(f"Cannot write to {Path.cwd()}. Run in another folder, or use --directory.")
-    CONFIG = checked(config)
+    CONFIG = with_absolute_paths(checked(config)) if IMPORTED else checked(config)
     MARKETS = Path(CONFIG["markets"] or ROOT / "workflow/resources/markets.tsv")
     KIND = data_kind(CONFIG["data"])
     FILES = data_files(CONFIG, read_catalogue(MARKETS))
@@ -39,12 +41,16 @@ RECORD = PANEL | {"regimes": "results/regimes/regimes.json"}
 
 # Snakemake does not track params that take `input`, so moving the project reruns nothing.
 def job_runner(wildcards, input):
-    return [sys.executable, str(ROOT / "scripts/run_job.py")]
+    in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+    python = "python" if in_conda else sys.executable
+    return [python, str(ROOT / "scripts/run_job.py"), aotlib.__path__[0]]
 
 
 def job_files(wildcards, input, output):
     named = {"wildcards": wildcards, "input": input, "output": output}
-    return json.dumps({kind: dict(files.items()) for kind, files in named.items()})
+    # The `prefix` of a `module` shows in every path, the parent rule's log among them.
+    folder = str(Path(rules.job.log[0]).parents[1])
+    return json.dumps({kind: dict(files.items()) for kind, files in named.items()} | {"folder": folder})
 
 
 def job(script, *keys, module=None):
@@ -76,6 +82,13 @@ STUDIES = {
     stage: [name for name in STUDY if STUDY[name]["stage"] == stage]
     for stage in dict.fromkeys(study["stage"] for study in STUDY.values())
 }
+CHUNKED = [name for name in STUDY if STUDY[name].get("chunked") and CONFIG["chunks"] > 1]
+WHOLE = [name for name in STUDY if name not in CHUNKED]
+
+
+def one_of(names):
+    """A wildcard constraint that nothing meets if there are no names."""
+    return "|".join(names) or "(?!)"
 
 
 def study_results(stage):
@@ -87,7 +100,7 @@ def study_model(wildcards):
 
 
 def study_chunks(wildcards):
-    count = CONFIG["chunks"] if STUDY[wildcards.study].get("chunked") else 1
+    count = CONFIG["chunks"]
     return [f"results/replications/{wildcards.study}.{k + 1}of{count}.json" for k in range(count)]
 
 

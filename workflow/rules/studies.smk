@@ -46,6 +46,24 @@ use rule job as solve_sampling with:
         "logs/solve_sampling.log",
 
 
+use rule job as run_study with:
+    """Run a study that is not split into chunks, and summarise it."""
+    input:
+        model=study_model,
+    output:
+        summary="results/{stage}/{study}.json",
+    params:
+        **job("studies/run_study", "seed", "studies.{study}", module="aotlib.studies.{study}"),
+    log:
+        "logs/run_study/{stage}.{study}.log",
+    wildcard_constraints:
+        stage=one_of(STUDIES),
+        study=one_of(WHOLE),
+    priority: study_priority
+    resources:
+        **LONG,
+
+
 use rule job as replicate_study with:
     """Run one chunk of a study's replications."""
     input:
@@ -56,7 +74,6 @@ use rule job as replicate_study with:
         **job("studies/replicate_study", "seed", "studies.{study}", module="aotlib.studies.{study}"),
     log:
         "logs/replicate_study/{study}.{chunk}of{chunks}.log",
-    priority: study_priority
     resources:
         **LONG,
 
@@ -73,5 +90,5 @@ use rule job as summarise_study with:
     log:
         "logs/summarise_study/{stage}.{study}.log",
     wildcard_constraints:
-        stage="|".join(STUDIES),
-        study="|".join(CONFIG["studies"]),
+        stage=one_of(STUDIES),
+        study=one_of(CHUNKED),
