@@ -8,6 +8,7 @@ from .core.magnitude import circulation_stats, sigma_crossfit
 from .core.moments import moments
 from .core.wavelets import modwt
 from .errors import AnalysisWarning, InputError
+from .inference.arrow import arrow_test
 from .inference.centred import sigma_centred
 from .inference.detectable import detectable_magnitude
 from .inference.jackknife import jackknife
@@ -45,6 +46,7 @@ __all__ = [
     "System",
     "TradingHours",
     "analyse",
+    "arrow_test",
     "cell_reversal_test",
     "circulation_stats",
     "connectedness",

@@ -20,6 +20,9 @@ from aotlib.inference.block_length import warn_if_powerless
 from aotlib.inference.draws import MAX_DRAWS, flip_patterns
 
 SINGLE_PRECISION_TIE = 2e-5
+HANDICAPS = (1, 2, 4, 2)
+"""What multiplies the rank of each of a view's statistics. The paper's kind of arrow, dense and
+near, gets the largest share of the level, and a dense arrow that shows only later the smallest."""
 
 
 class RegimeArrow(TypedDict):
@@ -86,14 +89,9 @@ class View(NamedTuple):
 
 
 def _view(blocks: Blocks, signs: Array, remover: Array | None) -> View:
-    sums = blocks.sums
-    number = np.arange(len(sums.blocks))
-    # A block that opens an episode is no neighbour of the one before it.
-    number += np.isin([start for start, _ in sums.blocks], sums.scaled.starts).cumsum()
-    apart = np.abs(number[:, None] - number) > 1
     dense, sparse, concentrated = [], [], []
-    for flows in block_flows(sums, blocks.lags, remover):
-        found = lag_statistics(flows, signs, apart, sums.n_series, sums.scaled.rows)
+    for flows in block_flows(blocks.sums, blocks.lags, remover):
+        found = lag_statistics(flows, signs, blocks)
         dense.append(found.dense)
         sparse.append(found.sparse)
         concentrated.append(_is_concentrated(found.observed))
@@ -121,18 +119,24 @@ def _reached(values: Array) -> Array:
     return len(values) - np.searchsorted(np.sort(values), values - slack)
 
 
+def _handicapped(family: Array) -> Array:
+    """Ranks times their handicaps. First place is never handicapped: it may stand for any p."""
+    ranks = np.array([[_reached(row) for row in view] for view in family])
+    return ((ranks - 1) * np.array(HANDICAPS)[: ranks.shape[1], None]).reshape(-1, ranks.shape[2])
+
+
 def best_ranks(families: list[Array]) -> Array:
-    """For each family of statistics x patterns, each pattern's best rank; smaller is rarer.
+    """For each family of views x statistics x patterns, each pattern's best rank; low is rare.
 
     Every statistic puts some draw first. Equal ranks are told apart by the distance from the
     mean, or p could never fall below the number of statistics over the number of draws.
     """
-    values = np.vstack(families).astype(float)
+    values = np.vstack([view for family in families for view in family]).astype(float)
     spread = np.maximum(values.std(axis=1, keepdims=True), 1e-2)
     distance = (values - values.mean(axis=1, keepdims=True)) / spread
-    ranks = np.array([_reached(row) for row in values]) * (values.size + 1)
+    ranks = np.vstack([_handicapped(family) for family in families]) * (values.size + 1)
     ranks += _reached(distance.ravel()).reshape(values.shape)
-    edges = np.cumsum([0, *map(len, families[:-1])])
+    edges = np.cumsum([0, *(len(family) * family.shape[1] for family in families[:-1])])
     return np.minimum.reduceat(ranks, edges)
 
 
@@ -184,7 +188,7 @@ def arrow_test(
     patterns = flip_patterns(counts, R, seed)
     warn_if_powerless(dict(zip(names, counts, strict=True)), len(patterns) - 1)
     views = list(map(_views, blocks, np.split(patterns, np.cumsum(counts)[:-1], axis=1)))
-    ranks = best_ranks([np.vstack([view.statistics() for view in own]) for own in views])
+    ranks = best_ranks([np.array([view.statistics() for view in own]) for own in views])
     # Reversing every block changes no statistic, so half of the patterns are repeats.
     floors = np.maximum(0.5 ** (np.array(counts) - 1), 1 / len(patterns))
     alone = np.maximum((ranks <= ranks[:, :1]).mean(axis=1), floors)

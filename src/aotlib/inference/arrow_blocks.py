@@ -1,6 +1,7 @@
 """The blocks that the arrow test reverses in one regime, and the delays that they can hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from aotlib.core.lagged import (
     scaled_regime,
 )
 from aotlib.core.record import WHOLE_RECORD, Record
+from aotlib.core.types import Array
 from aotlib.errors import warn
 
 FEWEST_BLOCKS = 16
@@ -21,20 +23,33 @@ SHORTEST_BLOCK = 3
 FADED = 0.22
 """A geometric decay that is down to this is down to 5% after as long again."""
 MEMORY_ROWS = 20_000
+WANDERING = 0.7
+"""A series wanders when this share of its variance lies between the blocks' means."""
 
 
 @dataclass(frozen=True)
 class Blocks:
+    """`memory` is each series', in rows, and zero when no episode is cut into several blocks."""
+
     sums: LaggedSums
     length: int
     lags: int
+    memory: Array
+
+    @cached_property
+    def continues(self) -> Array:
+        """Whether each block carries on the episode of the block before it."""
+        return ~np.isin([start for start, _ in self.sums.blocks], self.sums.scaled.starts)
+
+    @cached_property
+    def apart(self) -> Array:
+        """Blocks x blocks: whether the two neither coincide nor touch."""
+        place = np.cumsum(2 - self.continues)
+        return np.abs(place[:, None] - place) > 1
 
 
-def shared_memory(scaled: Scaled) -> int:
-    """Twice the last lag at which two series still recall themselves, rhythms included.
-
-    A product of two series forgets as fast as the quicker one, so the slowest does not count.
-    """
+def memories(scaled: Scaled) -> Array:
+    """For each series, twice the last lag at which it still recalls itself, rhythms included."""
     from scipy import fft
 
     z = scaled.z[:MEMORY_ROWS].T.astype(np.float32, order="C")
@@ -42,7 +57,23 @@ def shared_memory(scaled: Scaled) -> int:
     size = fft.next_fast_len(z.shape[1] + reach, real=True)
     recall = fft.irfft(np.abs(fft.rfft(z, size)) ** 2, size)[:, : reach + 1]
     clear = np.abs(recall) > max(FADED, 4 / np.sqrt(z.shape[1])) * recall[:, :1]
-    return 2 * int(np.sort((clear * np.arange(1, reach + 2)).max(axis=1))[-2])
+    return 2 * (clear * np.arange(1, reach + 2)).max(axis=1)
+
+
+def _without_wandering(sums: LaggedSums) -> LaggedSums:
+    """Centre each wandering series block by block, or its level would tie all blocks together."""
+    z, seen = sums.scaled.z, sums.scaled.seen
+    firsts, lasts = np.array(sums.blocks).T
+    counts = np.add.reduceat(seen, firsts, dtype=float)
+    means = np.add.reduceat(z, firsts) / np.maximum(counts, 1)
+    between = (counts * means**2).sum(axis=0) / np.maximum(counts.sum(axis=0), 1)
+    if not (wanders := between > WANDERING).any():
+        return sums
+    centred = np.repeat(-means * wanders, lasts - firsts, axis=0)
+    centred *= seen
+    centred += z
+    centred /= np.sqrt(np.maximum(1 - between * wanders, 1e-12))
+    return LaggedSums(replace(sums.scaled, z=centred), sums.blocks)
 
 
 def choose_blocks(record: Record, regime: str, given: int | None, lags: int | None) -> Blocks:
@@ -51,7 +82,9 @@ def choose_blocks(record: Record, regime: str, given: int | None, lags: int | No
     scaled = scaled_regime(record, regime, wanted)
     rows, longest = scaled.rows, int(scaled.lengths.max())
     length = max(given, rows // MOST_BLOCKS) if given else rows // DEFAULT_BLOCKS
-    memory = shared_memory(scaled) if longest >= 2 * length else 0
+    each = memories(scaled) if longest >= 2 * length else np.zeros(len(record.names), dtype=int)
+    # A product of two series forgets as fast as the quicker one, so the slowest does not count.
+    memory = int(np.sort(each)[-2])
     if given is None:
         needed = min(max(2 * wanted, memory), longest, rows // FEWEST_BLOCKS)
         length = max(length, needed, SHORTEST_BLOCK)
@@ -70,4 +103,5 @@ def choose_blocks(record: Record, regime: str, given: int | None, lags: int | No
             f"The arrow test searched delays up to {reach} rows{where}, not {lags}: its blocks "
             f"of {min(length, longest)} rows hold no longer ones."
         )
-    return Blocks(lagged_sums(record, regime, wanted, length), length, reach)
+    sums = lagged_sums(record, regime, wanted, length)
+    return Blocks(_without_wandering(sums) if each.max() > length else sums, length, reach, each)

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from aotlib.core.types import Array
+from aotlib.inference.arrow_blocks import Blocks
 from aotlib.inference.arrow_flows import pair_indices
 
 CANDIDATES = 5000
 """Of more pairs than this, the sparse statistic follows those that could reach furthest."""
 BATCH_ENTRIES = 250_000
 ROUNDING = 1e-9
+MOST_CARRIED = 0.8
 
 
 class LagStatistics(NamedTuple):
@@ -45,15 +47,42 @@ def flow_variances(flows: Array, n: int, rows: int) -> Array:
     return np.where(live, pulled, np.inf)
 
 
-def lag_statistics(flows: Array, signs: Array, apart: Array, n: int, rows: int) -> LagStatistics:
-    """`signs` is patterns x blocks. `apart` marks the pairs of blocks that do not touch.
+def remove_carry_over(flows: Array, blocks: Blocks) -> None:
+    """Take from each block's flows what the block before predicts, if memory is that long.
+
+    Two slow or rhythmic series keep their chance alignment for more than one block, which
+    independent reversals would read as an arrow. The coefficient is fitted to all pairs at once,
+    in proportion to the shorter memory of each.
+    """
+    lasting = np.minimum(blocks.memory / blocks.length, 2).astype(np.float32)
+    later = np.flatnonzero(blocks.continues)
+    if np.sort(lasting)[-2] <= 1 / 4 or len(later) < 4:
+        return
+    i, j = pair_indices(len(lasting))
+    shape, varying = np.minimum(lasting[i], lasting[j]), flows - flows.mean(axis=0)
+    variance = np.einsum("ke,ke->e", varying, varying) / len(flows)
+    shape *= variance > ROUNDING
+    covariance = np.einsum("ke,ke->e", varying[later], varying[later - 1]) / len(later)
+    correlation = covariance / np.maximum(variance, ROUNDING)
+    # Centring a short sequence lowers its autocorrelation by about this much.
+    correlation += (1 + 3 * correlation) / len(flows)
+    slope = shape @ correlation / max(shape @ shape, ROUNDING)
+    carried = np.clip(slope * shape, 0, MOST_CARRIED)
+    flows[later] -= carried * flows[later - 1]
+    flows[~blocks.continues] *= np.sqrt(1 - carried**2)
+
+
+def lag_statistics(flows: Array, signs: Array, blocks: Blocks) -> LagStatistics:
+    """`flows` is blocks x pairs, and `signs` is patterns x blocks.
 
     The dense statistic is the sum of the squared studentised flows, less the products of a block
     with itself or its neighbours, in units of its spread. Neighbours share a little memory, which
     a sum over thousands of pairs would mistake for an arrow. `flows` is overwritten.
     """
-    flows *= (flow_variances(flows, n, rows) ** -0.5).astype(np.float32)
-    gram = (flows @ flows.T) * apart
+    remove_carry_over(flows, blocks)
+    variances = flow_variances(flows, blocks.sums.n_series, blocks.sums.scaled.rows)
+    flows *= (variances**-0.5).astype(np.float32)
+    gram = (flows @ flows.T) * blocks.apart
     dense = np.einsum("rk,rk->r", signs @ gram, signs) / max(np.linalg.norm(gram), ROUNDING)
     observed = np.square(signs[0] @ flows)
     if flows.shape[1] > CANDIDATES:
