@@ -166,6 +166,10 @@ stability:
   # Other stress factors to redo the table under.
   stress_factors: [mean_absolute, root_mean_square, log_mean_absolute, log_weekly_square]
 
+alternatives:
+  # The calm channel is estimated again on spans that begin in these years.
+  calm_starts: [2012, 2013, 2014, 2015, 2016, 2017]
+
 attenuation:
   # Days summed.
   width: 5
@@ -206,6 +210,8 @@ studies:
   scoreboard: {replications: 200, rows: 800, draws: 499, block_length: 100}
   # Bias at zero truth.
   grid: {replications: 200, series: [5, 10, 26], rows: [200, 400, 800, 1600], correlation: 0.3, fold_length: 50}
+  # The plug-in's bias under other correlations.
+  plugin: {replications: 600, series: 26, rows: [800, 1600], correlations: [0.0, 0.3, 0.5]}
   # Coverage of the jackknife. The true magnitude is a calibration input, taken from the paper.
   coverage: {replications: 300, series: 26, rows: 800, correlation: 0.3, magnitude: 1.324, fold_length: 50, block_length: 100}
   # The block bootstrap. The true magnitude is a calibration input, taken from the paper.

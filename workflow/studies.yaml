@@ -18,6 +18,10 @@ grid: {stage: simulations, quick: {replications: 10},
   size: {replications: 200, series: [5, 10, 26], rows: [200, 400, 800, 1600], correlation: 0.3, fold_length: 50},
   about: "Bias at zero truth."}
 
+plugin: {stage: simulations, quick: {replications: 4},
+  size: {replications: 600, series: 26, rows: [800, 1600], correlations: [0.0, 0.3, 0.5]},
+  about: "The plug-in's bias under other correlations."}
+
 coverage: {stage: simulations, quick: {replications: 10},
   size: {replications: 300, series: 26, rows: 800, correlation: 0.3, magnitude: 1.324, fold_length: 50, block_length: 100},
   about: "Coverage of the jackknife. The true magnitude is a calibration input, taken from the paper."}

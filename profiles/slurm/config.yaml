@@ -41,6 +41,9 @@ groups:
   - answer_checklist=exhibits
   - assemble_analysis=exhibits
   - state_findings=exhibits
+  - write_validation=exhibits
+  - list_inputs=exhibits
+  - try_alternatives=exhibits
   - write_report=exhibits
   - build_pdf=exhibits
 group-components:

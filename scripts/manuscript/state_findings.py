@@ -1,9 +1,10 @@
-from aotlib.exhibits.documents import render
+from aotlib.exhibits.documents import joined, render
 from aotlib.exhibits.lookup import Results
 from shared.job import RESULTS, Job
 
 
 def main(job: Job) -> None:
-    results = Results(RESULTS)
-    for name in job.output_names():
-        job.write_text(name, render(job.input(name), results, job.provenance.notice))
+    results, notice = Results(RESULTS, job.inputs("results")), job.provenance.notice
+    for name in ("findings", "replication"):
+        job.write_text(name, render(job.input(name), results, notice))
+    job.write_text("sections", joined(job.inputs("sections"), results, notice))

@@ -12,6 +12,7 @@ studies:
   calibration: {replications: 10}
   scoreboard: {replications: 10}
   grid: {replications: 10}
+  plugin: {replications: 4}
   coverage: {replications: 10}
   bootstrap: {replications: 4}
   power: {replications: 10}

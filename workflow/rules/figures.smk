@@ -24,7 +24,7 @@ use rule job as draw_figure with:
         results=lambda wildcards: expand("results/{file}", file=FIGURES[wildcards.name]),
     output:
         pdf="figures/{name}.pdf",
-        png="figures/{name}.png",
+        png=report("figures/{name}.png", category="Figures", labels={"figure": "{name}"}),
     params:
         **job("figures/draw_figure", module="aotlib.exhibits.figures.{name}"),
     log:

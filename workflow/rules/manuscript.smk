@@ -1,4 +1,7 @@
 # From result files to macros, tables, the scorecard and the documents.
+from aotlib.exhibits import claims
+from aotlib.exhibits.fragments import fragments_in, results_read_by
+
 MACROS = ROOT / "workflow/resources/macros.tsv"
 TABLES = {
     "grid": ["simulations/grid.json"],
@@ -8,18 +11,25 @@ TABLES = {
 }
 TABLE_FILES = expand("manuscript/tables/{name}.tex", name=TABLES)
 MACRO_RESULTS = expand("results/{file}", file=files_named_in(MACROS))
-SCORECARD = ["results/replication.csv", "results/replication_tables.csv"]
-FINDINGS = [
-    *MACRO_RESULTS,
-    *SCORECARD,
-    *study_results("validation"),
-    "results/analysis.json",
-    "results/design/channels.csv",
-    "results/design/sensitivity.csv",
-    "results/design/events.json",
-    "results/design/checklist.json",
+TABLE_RESULTS = [f"results/{file}" for files in TABLES.values() for file in files]
+SCORECARD = ["results/replication.csv", "results/replication_tables.csv", "results/claims.csv"]
+CLAIMS = sorted(Path(claims.__file__).parent.glob("*.py"))
+TEMPLATES = {
+    "findings": ROOT / "manuscript/findings.tex.j2",
+    "replication": ROOT / "manuscript/replication.md.j2",
+}
+SECTIONS = fragments_in(ROOT / "manuscript/sections")
+VALIDATION_PAGE = ROOT / "manuscript/validation.md.j2"
+VALIDATION_SECTIONS = fragments_in(ROOT / "manuscript/validation")
+TEX_INPUTS = [
+    *expand("manuscript/{name}.tex", name=["macros", "findings", "sections"]),
+    *TABLE_FILES,
+    *FIGURE_FILES,
 ]
-TEX_INPUTS = ["manuscript/macros.tex", "manuscript/findings.tex", *TABLE_FILES, *FIGURE_FILES]
+
+
+def read_by(*sources):
+    return expand("results/{file}", file=results_read_by(sources))
 
 
 rule macros:
@@ -32,6 +42,7 @@ rule manuscript:
     input:
         TEX_INPUTS,
         "results/replication.md",
+        "results/validation.md",
         ["manuscript/manuscript.pdf"] if TEX else [],
 
 
@@ -53,22 +64,51 @@ use rule job as generate_table with:
     input:
         results=lambda wildcards: expand("results/{file}", file=TABLES[wildcards.name]),
     output:
-        table="manuscript/tables/{name}.tex",
+        table=report("manuscript/tables/{name}.tex", category="Tables", labels={"table": "{name}"}),
     params:
         **job("manuscript/generate_table"),
     log:
         "logs/generate_table/{name}.log",
 
 
+use rule job as list_inputs with:
+    """Give each input's source, dates, rows and digests."""
+    input:
+        **PANEL,
+        closes=PRICES["closes"],
+        indicators="results/data/indicators.csv",
+        markets=MARKETS,
+    output:
+        manifest=report("results/data/manifest.csv", category="Tables", labels={"table": "inputs"}),
+    params:
+        **job("manuscript/list_inputs", "data", "files", "prices"),
+    log:
+        "logs/list_inputs.log",
+
+
+use rule job as try_alternatives with:
+    """Make otherwise the choices that the paper leaves open: sender, calm days and jackknife."""
+    input:
+        **DESIGN,
+        summary="results/application/summary.json",
+    output:
+        alternatives="results/design/alternatives.json",
+    params:
+        **job("manuscript/try_alternatives", "seed", "design", "alternatives", "wavelet"),
+    log:
+        "logs/try_alternatives.log",
+
+
 use rule job as score_replication with:
-    """Set our numbers beside the published ones. No other rule reads those."""
+    """Judge the paper's claims, and set our numbers beside the published ones."""
     input:
         table=MACROS,
         published=ROOT / "workflow/resources/published.csv",
-        results=[*MACRO_RESULTS, *(f"results/{file}" for files in TABLES.values() for file in files)],
+        results=[*MACRO_RESULTS, *TABLE_RESULTS, *read_by(*CLAIMS)],
     output:
         macros=SCORECARD[0],
         tables=SCORECARD[1],
+        claims=report(SCORECARD[2], category="Findings", labels={"file": "claims"}),
     params:
         **job("manuscript/score_replication", "data", "prices.series"),
     log:
@@ -76,29 +116,43 @@ use rule job as score_replication with:
 
 
 use rule job as state_findings with:
-    """Write the sentences and tables that must follow the results."""
+    """Write the manuscript's sections and the scorecard, whose words follow the results."""
     input:
-        results=FINDINGS,
-        findings=ROOT / "manuscript/findings.tex.j2",
-        replication=ROOT / "manuscript/replication.md.j2",
-        validation=ROOT / "manuscript/validation.md.j2",
+        **TEMPLATES,
+        sections=SECTIONS,
+        results=read_by(*TEMPLATES.values(), *SECTIONS),
     output:
         findings="manuscript/findings.tex",
-        replication="results/replication.md",
-        validation="results/validation.md",
+        sections="manuscript/sections.tex",
+        replication=report("results/replication.md", category="Documents", labels={"file": "scorecard"}),
     params:
         **job("manuscript/state_findings"),
     log:
         "logs/state_findings.log",
 
 
+use rule job as write_validation with:
+    """Write the page of error rates and power."""
+    input:
+        page=VALIDATION_PAGE,
+        fragments=VALIDATION_SECTIONS,
+        results=read_by(VALIDATION_PAGE, *VALIDATION_SECTIONS),
+    output:
+        page=report("results/validation.md", category="Documents", labels={"file": "validation"}),
+    params:
+        **job("manuscript/write_validation"),
+    log:
+        "logs/write_validation.log",
+
+
 use rule job as build_pdf with:
     """Typeset the manuscript with latexmk or tectonic."""
     input:
         text=ROOT / "manuscript/manuscript.tex",
+        references=ROOT / "manuscript/references.bib",
         parts=TEX_INPUTS,
     output:
-        pdf="manuscript/manuscript.pdf",
+        pdf=report("manuscript/manuscript.pdf", category="Documents", labels={"file": "manuscript"}),
     params:
         **job("manuscript/build_pdf"),
     log:
@@ -111,7 +165,7 @@ use rule job as write_report with:
         analysis="results/analysis.json",
         links=[*FIGURE_FILES, "results/replication.md", *SCORECARD],
     output:
-        report="results/report.html",
+        report=report("results/report.html", category="Documents", labels={"file": "report"}),
     params:
         **job("manuscript/write_report"),
     log:

@@ -259,6 +259,11 @@ properties:
       stress_factors: {type: array, items: {enum: *factors},
         default: [mean_absolute, root_mean_square, log_mean_absolute, log_weekly_square], quick: [mean_absolute],
         description: "Other stress factors to redo the table under."}
+  alternatives:
+    properties:
+      calm_starts: {type: array, items: {type: integer, minimum: 1700, maximum: 2200},
+        default: [2012, 2013, 2014, 2015, 2016, 2017],
+        description: "The calm channel is estimated again on spans that begin in these years."}
   attenuation:
     properties:
       width: {type: integer, minimum: 2,

@@ -1,6 +1,6 @@
 """Fill the manuscript's and the docs' templates from result files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +8,9 @@ from jinja2 import Environment, StrictUndefined, TemplateError
 from markupsafe import Markup
 
 from aotlib.errors import InputError
-from aotlib.exhibits.latex import escape
+from aotlib.exhibits.latex import escape, escape_figures
 from aotlib.exhibits.lookup import Results
+from aotlib.exhibits.scorecard import data_objection, findings_by_kind
 from aotlib.exhibits.validation import validation_rows
 
 UNEXPLAINED = "No explanation has been checked for this run's data and settings."
@@ -34,6 +35,18 @@ def _listed(items: Any) -> str:
 
 def _escaped(value: Any) -> Markup:
     return value if isinstance(value, Markup) else Markup(escape(value))
+
+
+def _namer(manifest: Any) -> Callable[[str], str]:
+    """A function from a series' key to its full name."""
+    names = {row["series"]: row["name"] for row in manifest}
+    return lambda series: str(names.get(series, series))
+
+
+def _span(values: Any, spec: str = ".2f") -> str:
+    known = [value for value in values if value is not None]
+    ends = dict.fromkeys(_number(pick(known, default=None), spec) for pick in (min, max))
+    return " to ".join(ends)
 
 
 def _groupby_note(rows: Any) -> list[tuple[str, list[dict[str, Any]]]]:
@@ -69,7 +82,9 @@ def render(template: Path, results: Results, notice: str, fragments: Sequence[Pa
         **options,
     )
     environment.filters |= {"number": _number, "with_error": _with_error, "listed": _listed}
-    environment.filters["groupby_note"] = _groupby_note
+    environment.filters |= {"groupby_note": _groupby_note, "namer": _namer, "span": _span}
+    environment.filters["figures"] = lambda text: Markup(escape_figures(text))
+    environment.globals |= {"data_objection": data_objection, "findings_by_kind": findings_by_kind}
     environment.globals["validation_rows"] = lambda: validation_rows(results)
     source = template.read_text(encoding="utf-8")
     parts = Markup(joined(fragments, results, notice))

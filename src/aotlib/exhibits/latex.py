@@ -1,5 +1,6 @@
 """LaTeX from results: escaped text, and the macro file."""
 
+import re
 import unicodedata
 from collections.abc import Mapping
 
@@ -34,6 +35,13 @@ def _character(character: str) -> str:
 
 def escape(text: object) -> str:
     return "".join(map(_character, str(text)))
+
+
+def escape_figures(text: object) -> str:
+    """Escaped prose, with true minus signs and powers of ten."""
+    escaped = re.sub(r"(?<![\w.])-(?=\d)", "$-$", escape(text)).replace("0e+00", "0")
+    powers = re.sub(r"\b(\d)e-0?(\d+)", r"$\1\\times10^{-\2}$", escaped)
+    return powers.replace(r"$1\times", "$")
 
 
 def typeset(reading: Reading, entry: Entry) -> str:

@@ -2,23 +2,50 @@
 
 import csv
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pandas as pd
-
-from aotlib.exhibits.entries import Entry
+from aotlib.exhibits.entries import KINDS, Entry
 from aotlib.exhibits.lookup import Reading, Results
+from aotlib.io.provenance import SIMULATED_MARKET
 
-COLUMNS = ["macro", "paper", "ours", "kind", "verdict", "basis", "note"]
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ["macro", "paper", "ours", "kind", "verdict", "basis", "note", "finding", "borderline"]
+OUTCOMES = ("differs", "borderline", "same_conclusion", "consistent", "agrees", "not_compared")
+"""Worst first. A finding that several numbers state takes the worst of theirs."""
 ROUNDING_ERROR = 1e-9
+DATA_TOLERANCE = 0.25
+P_FACTOR = 3
+ALPHA = 0.05
 Published = Mapping[str, str]
-Judgement = tuple[bool | None, str]
+
+
+class Judgement(NamedTuple):
+    verdict: str
+    basis: str
+    borderline: bool = False
 
 
 def read_published(path: Path) -> dict[str, Published]:
     with path.open(encoding="utf-8", newline="") as file:
         return {row["macro"]: row for row in csv.DictReader(file)}
+
+
+def data_objection(settings: Mapping[str, Any]) -> str | None:
+    """Why a run's data cannot stand in for the paper's, if they cannot."""
+    if settings["data"] == SIMULATED_MARKET:
+        return "the prices are simulated"
+    if Path(settings["data"]).is_file() or settings["prices"]["series"] != "paper":
+        return "these are not the paper's series"
+    return None
+
+
+def _either(passes: bool, verdict: str = "agrees") -> str:
+    return verdict if passes else "differs"
 
 
 def _half_last_digit(printed: str) -> float:
@@ -30,7 +57,11 @@ def _exact(ours: Reading, paper: Published) -> Judgement:
         same = float(ours.text) == float(paper["paper"])
     except ValueError:
         same = ours.text == paper["paper"]
-    return same, "equal as printed" if same else "not equal as printed"
+    return Judgement(_either(same), "equal as printed" if same else "not equal as printed")
+
+
+def _order(ours: Reading, paper: Published) -> Judgement:
+    return Judgement(_either(abs(ours.value) < ROUNDING_ERROR), f"ours is {ours.value:.0e}")
 
 
 def _monte_carlo(ours: Reading, paper: Published) -> Judgement:
@@ -42,17 +73,32 @@ def _monte_carlo(ours: Reading, paper: Published) -> Judgement:
         their_variance = se**2 * ours.details["n"] / count
     allowed = 3 * math.sqrt(se**2 + their_variance) + _half_last_digit(paper["paper"])
     gap = abs(ours.value - published)
-    return gap <= allowed, f"gap {gap:.2g}, allowed {allowed:.2g}"
+    borderline = abs(gap - allowed) < 2 * se
+    basis = f"gap {gap:.2g}, allowed {allowed:.2g}{'; may turn with the seed' * borderline}"
+    return Judgement(_either(gap <= allowed), basis, borderline)
 
 
 def _single_draw(ours: Reading, paper: Published) -> Judgement:
     low, high, slack = ours.details["low"], ours.details["high"], _half_last_digit(paper["paper"])
     inside = low - slack <= float(paper["paper"]) <= high + slack
-    return inside, f"central 99% is {low:.3g} to {high:.3g}"
+    return Judgement(_either(inside, "consistent"), f"central 99% is {low:.3g} to {high:.3g}")
 
 
-def _conclusion(ours: Reading, paper: Published, readings: Mapping[str, Reading]) -> Judgement:
-    """A bound is a number, one of our macros, or a number times one."""
+def _closeness(value: float, published: float, is_p: bool) -> tuple[bool, str]:
+    if is_p:
+        factor = max(value / published, published / value)
+        same_side = (value <= ALPHA) == (published <= ALPHA)
+        return factor <= P_FACTOR and same_side, f"apart by a factor of {factor:.1f}"
+    if published == 0:
+        return value == 0, f"gap {abs(value):.2g}"
+    share = abs(value / published - 1)
+    return share <= DATA_TOLERANCE + 1e-12, f"{share:.0%} from the paper's"
+
+
+def _data(
+    ours: Reading, paper: Published, entry: Entry, readings: Mapping[str, Reading]
+) -> Judgement:
+    """The paper's reading holds between two bounds: numbers, our macros, or their products."""
 
     def bound(text: str, otherwise: float) -> float | None:
         factors = [
@@ -61,11 +107,20 @@ def _conclusion(ours: Reading, paper: Published, readings: Mapping[str, Reading]
         ]
         return None if None in factors else math.prod(factors) if factors else otherwise
 
+    is_p = entry.field.rpartition(".")[2].partition("_")[0] == "p"
+    close, basis = _closeness(ours.value, float(paper["paper"]), is_p)
+    if close or not (paper["low"] or paper["high"]):
+        return Judgement(_either(close), basis)
     low, high = bound(paper["low"], -math.inf), bound(paper["high"], math.inf)
     if low is None or high is None:
-        return None, "what it is compared with was skipped"
-    holds = low <= ours.value <= high
-    return holds, paper["conclusion"] if holds else f"fails: {paper['conclusion']}"
+        return Judgement("not_compared", "what it is compared with was skipped")
+    if low <= ours.value <= high:
+        return Judgement("same_conclusion", f"{basis}; in both, {paper['conclusion']}")
+    ours_says = paper.get("otherwise") or "it is not so"
+    return Judgement("differs", f"in the paper {paper['conclusion']}; here {ours_says}")
+
+
+RULES = {"exact": _exact, "order": _order, "monte_carlo": _monte_carlo, "single_draw": _single_draw}
 
 
 def scorecard(
@@ -73,28 +128,40 @@ def scorecard(
     results: Results,
     published: Mapping[str, Published],
     data_objection: str | None,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """One row for each published entry. `data_objection` says why data are not compared."""
+    import pandas as pd
+
     readings = {name: results.read(name, own) for name, own in entries.items() if name in published}
     rows = []
     for name, ours in readings.items():
         kind, paper = entries[name].kind, published[name]
-        judgement: Judgement
-        if ours.absent:
-            judgement = None, ours.reason
-        elif kind == "input":
-            judgement = None, "a setting or a calibrated value"
+        objection = (
+            ours.reason
+            or paper.get("incomparable")
+            or {"input": "an input, or follows from one", "data": data_objection}.get(kind)
+        )
+        if objection:
+            judged = Judgement("not_compared", objection)
         elif kind == "data":
-            judgement = (
-                (None, data_objection) if data_objection else _conclusion(ours, paper, readings)
-            )
-        elif kind == "order":
-            judgement = abs(ours.value) < ROUNDING_ERROR, f"rounding error of {ours.value:.0e}"
+            judged = _data(ours, paper, entries[name], readings)
         else:
-            rule = {"exact": _exact, "monte_carlo": _monte_carlo, "single_draw": _single_draw}[kind]
-            judgement = rule(ours, paper)
-        holds, basis = judgement
-        verdict = "not_compared" if holds is None else "agrees" if holds else "differs"
-        shown = verdict == "differs" or kind == "input"
-        rows.append([name, paper["paper"], ours.text, kind, verdict, basis, paper["note"] * shown])
+            judged = RULES[kind](ours, paper)
+        shown = judged.verdict == "differs" or judged.borderline or kind == "input"
+        about = [paper["note"] * shown, paper.get("finding") or name, judged.borderline]
+        rows.append([name, paper["paper"], ours.text, kind, judged.verdict, judged.basis, *about])
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def findings_by_kind(rows: Iterable[Mapping[str, Any]]) -> dict[str, Counter[str]]:
+    """How many findings of each kind have each outcome. Numbers that state one count once."""
+    kinds: dict[str, str] = {}
+    outcomes: dict[str, list[str]] = {}
+    for row in rows:
+        kinds.setdefault(row["finding"], row["kind"])
+        outcome = "borderline" if row["borderline"] else row["verdict"]
+        outcomes.setdefault(row["finding"], []).append(outcome)
+    counts: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS if kind in kinds.values()}
+    for finding, kind in kinds.items():
+        counts[kind][min(outcomes[finding], key=OUTCOMES.index)] += 1
+    return counts

@@ -28,7 +28,7 @@ class Table:
 
 def grid(results: Results) -> Table:
     file = "simulations/grid.json"
-    columns = [("load", ".3f", "exact")]
+    columns = [("load", ".3f", "input")]
     columns += [(name, "+.3f", "monte_carlo") for name in ("plugin", "crossfit")]
     rows = {
         f"{cell['series']}, {cell['rows']}": [
@@ -95,7 +95,8 @@ def application(results: Results) -> Table:
     }
     rows = {
         f"{cell['regime']} {cell['scale']}": [
-            Entry(file, f"{k}.{name}", spec, "data") for name, (_, spec) in columns.items()
+            Entry(file, f"{k}.{name}", spec, "input" if name == "n_obs" else "data")
+            for name, (_, spec) in columns.items()
         ]
         for k, cell in enumerate(results[file])
     }

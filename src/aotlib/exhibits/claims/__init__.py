@@ -1,0 +1,1 @@
+"""The paper's substantive claims, each with the rule that judges it."""
