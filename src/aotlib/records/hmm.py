@@ -27,9 +27,20 @@ STRESS_FACTORS: dict[str, Callable[[Array], Array]] = {
 }
 
 
+def _observed_sizes(returns: Array) -> Array:
+    """Each standardised value's size. A gap takes its row's, and a blank row the last one's."""
+    import pandas as pd
+
+    table = pd.DataFrame(returns)
+    sizes = ((table - table.mean()) / table.std()).abs()
+    typical = np.sqrt((sizes**2).mean(axis=1)).ffill().bfill()
+    return np.where(sizes.isna(), typical.to_numpy()[:, None], sizes)
+
+
 def stress_factor(returns: Array, name: str = "log_mean_square") -> Array:
     """A standardised daily measure of how far the standardised series move."""
-    return standardise(STRESS_FACTORS[name](standardise(returns))[:, None])[:, 0]
+    z = _observed_sizes(returns) if np.isnan(returns.min()) else standardise(returns)
+    return standardise(STRESS_FACTORS[name](z)[:, None])[:, 0]
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,35 @@
 """From whatever a user passes to the record that the questions read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from aotlib.core.record import Record
+from aotlib.core.checks import check_usable
+from aotlib.core.episodes import total_rows
+from aotlib.core.record import WHOLE_RECORD, Record
 from aotlib.core.seeds import stream
-from aotlib.core.types import Regimes
-from aotlib.errors import warn
+from aotlib.core.types import Array, Regimes, Span
+from aotlib.errors import InputError, warn
+from aotlib.records import gaps, screening
+from aotlib.records.arrange import arrange
+from aotlib.records.cycles.detection import without_cycles
 from aotlib.records.dating import date_regimes
 from aotlib.records.options import Preparation
 from aotlib.records.outliers import Outliers, find_outliers, outlier_warning
-from aotlib.records.panel import Panel, prepare
+from aotlib.records.panel import SHORTEST_STRETCH, Panel, most_missing, only_complete_rows
+from aotlib.records.redundancy import warn_of_redundancy, why_not_invertible
 from aotlib.records.regimes import regimes_from_labels, regimes_from_periods
+from aotlib.records.stack import Stack, firsts, spans_of
 from aotlib.records.step import Step
+from aotlib.records.transforms import transformed
+
+SHORTEST_EPISODE = 3
+"""Two rows less their mean are the same backwards, up to sign."""
+SHORTEST_TELLING = 20
+"""Complete runs shorter than this, left over from most of a record, say little about it."""
 
 
 @dataclass(frozen=True)
@@ -53,22 +66,137 @@ class Prepared:
         )
 
 
-def _regimes(regimes: Any, panel: Panel, seed: int) -> Regimes | None:
+def _regimes(asked: Preparation, panel: Panel, seed: int) -> dict[str, list[Span]]:
     if panel.regime_labels is not None:
-        return regimes_from_labels(panel)
-    if isinstance(regimes, Mapping):
-        return regimes_from_periods(regimes, panel)
-    if regimes == "hmm":
-        panel.record()
-        return date_regimes(panel.table, None, stream(seed, "hmm"), panel.stretches).regimes
-    return None
+        return regimes_from_labels(panel, shortest=SHORTEST_EPISODE)
+    if isinstance(asked.regimes, Mapping):
+        return regimes_from_periods(asked.regimes, panel, SHORTEST_EPISODE)
+    if asked.regimes == "hmm":
+        dated = date_regimes(panel.table, None, stream(seed, "hmm"), panel.stretches)
+        return dated.regimes
+    return {WHOLE_RECORD: panel.stretches}
+
+
+def _winsorised(stack: Stack, share: float) -> Stack:
+    quantile = np.nanquantile if stack.has_gaps() else np.quantile
+    limits = quantile(stack.values, [share, 1 - share], axis=0)
+    return replace(stack, values=np.clip(stack.values, *limits))
+
+
+def _observed(stack: Stack) -> Stack:
+    kept = gaps.observed_rows(stack, SHORTEST_EPISODE)
+    if len(kept) <= SHORTEST_EPISODE:
+        raise InputError(
+            f"Too few rows: of the {len(stack)} there are, {len(kept)} lie in stretches of "
+            f"{SHORTEST_EPISODE} or more, the fewest that have a direction.{most_missing(stack)} "
+            "Use a longer record, or longer trials."
+        )
+    return kept
+
+
+def _complete_regimes(record: Record, rows: Array, stretch: Array) -> dict[str, list[Span]]:
+    """The regimes as spans of the complete rows, which lie at `rows` in the record."""
+    regimes = {}
+    for name, spans in record.regimes.items():
+        starts, stops = np.array(spans).T
+        episode = np.searchsorted(starts, rows, side="right") - 1
+        inside = (episode >= 0) & (rows < stops[episode])
+        pieces = spans_of(np.cumsum(firsts(stretch) | firsts(np.where(inside, episode, -1))))
+        regimes[name] = [(a, b) for a, b in pieces if inside[a] and b - a >= SHORTEST_STRETCH]
+    return regimes
+
+
+def _complete(stack: Stack, panel: Panel, record: Record) -> tuple[Panel, Record] | str:
+    """The complete rows, or the reason why the magnitude cannot rest on them."""
+    episodes = (span for spans in record.regimes.values() for span in spans)
+    if not record.has_gaps and min(b - a for a, b in episodes) >= SHORTEST_STRETCH:
+        return panel, record
+    kept, rows = gaps.complete_rows(stack, SHORTEST_STRETCH)
+    regimes = _complete_regimes(record, rows, kept.stretch) if len(kept) else {WHOLE_RECORD: []}
+    for name, spans in regimes.items():
+        where = "" if name == WHOLE_RECORD else f" in regime {name!r}"
+        if not spans:
+            return f"No {SHORTEST_STRETCH} complete rows follow one another{where}." + most_missing(
+                stack
+            )
+        left, offered = total_rows(spans), total_rows(record.regimes[name])
+        if left < offered / 2 and left < SHORTEST_TELLING * len(spans):
+            return (
+                f"Missing values leave only {left:,} of {offered:,} rows{where} in complete runs, "
+                f"all short.{most_missing(stack)}"
+            )
+    lost = len(stack) - len(kept) - (0 if stack.absent is None else int(stack.absent.sum()))
+    whole = Panel.of(kept, panel.rows_lost + lost)
+    return whole, Record(kept.values, regimes, whole.stretches, stack.names)
+
+
+def _note_gaps(stack: Stack, notes: list[str]) -> None:
+    if stack.has_gaps():
+        share = np.isnan(stack.values).mean()
+        notes.append(
+            f"{100 * share:.2g}% of the values are missing. The arrow, leaders and links use "
+            "every observed pair, and nothing is filled in (--no-gaps keeps only complete rows)."
+        )
+
+
+def _measurements(stack: Stack, asked: Preparation, notes: list[str]) -> Stack:
+    """The series alone, on their own calendar, in stretches."""
+    if asked.screen:
+        if asked.columns is None:
+            stack = screening.without_counters(stack, notes)
+        stack = screening.without_constants(stack, notes)
+    if asked.gaps:
+        stack = gaps.on_its_own_calendar(stack, notes)
+    if asked.screen:
+        stack = screening.without_padding(stack, notes)
+    return gaps.broken_at_long_steps(stack)
 
 
 def prepare_record(data: Any, preparation: Preparation | None = None, seed: int = 0) -> Prepared:
-    asked = preparation or Preparation()
-    panel = prepare(data, asked.columns, asked.transform, asked.trial, asked.regime_column)
-    panel = panel.winsorised(asked.winsorise)
-    prepared = Prepared.as_given(panel, _regimes(asked.regimes, panel, seed), asked.transform)
-    if prepared.outliers:
-        warn(outlier_warning(prepared.outliers))
-    return prepared
+    """Order, screen, transform and clean the data, and divide them into regimes."""
+    asked, notes = preparation or Preparation(), list[str]()
+    stack, attrs = arrange(data, asked, notes)
+    Record(stack.values, {}, [], stack.names).with_several_series()
+    stack = _measurements(stack, asked, notes)
+    step = gaps.step_of(stack)
+    stack, transform = transformed(stack, asked, attrs.get("transform_codes", {}), notes)
+    offered = len(stack)
+    stack = _observed(stack) if asked.gaps else only_complete_rows(stack)
+    lost = offered - len(stack)
+    if asked.winsorise:
+        stack = _winsorised(stack, asked.winsorise)
+    if asked.screen and (asked.winsorise or lost or transform != "none"):
+        stack = screening.without_constants(stack, notes, "constant once prepared")
+    check_usable(stack.values, stack.names)
+    if outliers := find_outliers(Panel.of(stack)):
+        warn(outlier_warning(outliers))
+    if asked.gaps:
+        _note_gaps(stack, notes)
+        stack = gaps.with_skipped_rows(stack, notes)
+    if asked.cycles and (cleaned := without_cycles(stack, step, notes)) is not stack:
+        cleaned = screening.without_constants(cleaned, notes, "nothing but the repeating mean")
+        cleaned = _observed(cleaned) if asked.gaps else only_complete_rows(cleaned)
+        stack, lost = cleaned, lost + len(stack) - len(cleaned)
+
+    panel = Panel.of(stack, lost)
+    record = Record(stack.values, _regimes(asked, panel, seed), panel.stretches, stack.names)
+    warn_of_redundancy(record)
+    found = _complete(stack, panel, record)
+    reason = found if isinstance(found, str) else why_not_invertible(found[1], bool(outliers))
+    whole, complete = (None, None) if isinstance(found, str) or reason else found
+    if attrs.get("daily_prices"):
+        transform = "log_returns"
+    units = {} if transform in ("log_returns", "codes") else attrs.get("units", {})
+    return Prepared(
+        panel,
+        record,
+        complete,
+        whole,
+        reason,
+        list(dict.fromkeys(notes)),
+        outliers,
+        step,
+        {name: units[name] for name in stack.names if name in units},
+        transform,
+        daily_prices=step.is_daily and transform == "log_returns",
+    )

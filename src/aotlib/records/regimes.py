@@ -45,29 +45,27 @@ def _loosely(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().strip(" .")
 
 
-def _spans(masks: Mapping[str, Array], panel: Panel) -> dict[str, list[Span]]:
+def _spans(masks: Mapping[str, Array], panel: Panel, shortest: int) -> dict[str, list[Span]]:
     regimes: dict[str, list[Span]] = {}
     for name, mask in masks.items():
         for other in regimes:
             if _loosely(other) == _loosely(name):
                 warn(f"Regimes {other!r} and {name!r} are spelt almost alike, but count as two.")
         spans = runs_within(mask, panel.stretches)
-        regimes[name] = [(a, b) for a, b in spans if b - a >= SHORTEST_STRETCH]
+        regimes[name] = [(a, b) for a, b in spans if b - a >= shortest]
         if not regimes[name]:
             first, last = panel.stamps([0, -1])
             raise InputError(
-                f"Regime {name!r} holds no {SHORTEST_STRETCH} rows in a row of the data, which "
+                f"Regime {name!r} holds no {shortest} rows in a row of the data, which "
                 f"run from {first} to {last}. Correct it, or leave it out."
             )
         if lost := int(mask.sum()) - sum(b - a for a, b in regimes[name]):
-            warn(
-                f"{lost} rows of regime {name!r} were lost in spells under {SHORTEST_STRETCH} rows."
-            )
+            warn(f"{lost} rows of regime {name!r} were lost in spells under {shortest} rows.")
     return regimes
 
 
 def regimes_from_periods(
-    periods: Mapping[Any, Sequence[Any]], panel: Panel
+    periods: Mapping[Any, Sequence[Any]], panel: Panel, shortest: int = SHORTEST_STRETCH
 ) -> dict[str, list[Span]]:
     """Dates include both ends. Undated data take half-open row numbers, counted from 0."""
     if not periods:
@@ -83,14 +81,16 @@ def regimes_from_periods(
                 where = panel.stamps([int((mask & taken).argmax())])[0]
                 raise InputError(f"Regimes {other!r} and {name!r} overlap at {where}. Part them.")
         masks[str(name)] = mask
-    return _spans(masks, panel)
+    return _spans(masks, panel, shortest)
 
 
-def regimes_from_labels(panel: Panel, most: int = 50) -> dict[str, list[Span]]:
+def regimes_from_labels(
+    panel: Panel, most: int = 50, shortest: int = SHORTEST_STRETCH
+) -> dict[str, list[Span]]:
     codes, names = pd.Series(panel.regime_labels).factorize()
     if not 1 <= len(names) <= most:
         raise InputError(f"The regime column has {len(names)} labels; it needs 1 to {most}.")
-    return _spans({str(name): codes == code for code, name in enumerate(names)}, panel)
+    return _spans({str(name): codes == code for code, name in enumerate(names)}, panel, shortest)
 
 
 def episode_table(regimes: Regimes, panel: Panel) -> list[dict[str, Any]]:

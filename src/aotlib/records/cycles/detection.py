@@ -1,0 +1,177 @@
+"""Which cycles a record has, and the record without them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from aotlib.core.types import Array
+from aotlib.records.cycles.evidence import Evidence, fold, weigh
+from aotlib.records.cycles.periods import FEWEST_TURNS, Cycle, calendar_cycles, fixed_period
+from aotlib.records.cycles.removal import HARMONICS, without_harmonics, without_slot_means
+from aotlib.records.stack import Stack, firsts, positions_within, spans_of
+from aotlib.records.step import Step
+
+LEVEL = 2e-4
+"""The chance that one candidate cycle is found in data without it."""
+STILL_THERE = 0.01
+"""The level at which a cycle, once found, counts as not yet gone."""
+COARSE, FINE = 12, 512
+MOST_SLOTS = 48
+"""A cycle with more slots is first fitted as a smooth curve, which costs no rows."""
+FEWEST_TO_SPARE_ONE = 4
+MOST_UNITS = 100
+
+
+def _rows_enough(rows: int) -> int:
+    """A cycle's false flow grows as its power over sqrt(rows); these rows show any that matters."""
+    return max(int(40 * np.sqrt(rows)), 5000)
+
+
+def _is_cycle(evidence: list[Evidence], rows: int, examined: int, level: float) -> bool:
+    """Beyond chance, and able to move a flow by about half its standard error."""
+    least = 0.0 if level >= STILL_THERE else 0.5 * examined / np.sqrt(rows)
+    return any(own.p < level and own.excess > least for own in evidence)
+
+
+def _ranks(keys: Array) -> tuple[Array, int]:
+    present = np.bincount(keys) > 0
+    return (np.cumsum(present) - 1)[keys], int(present.sum())
+
+
+def _turns_and_slots(cycle: Cycle, trial: Array) -> tuple[Array, Array, int]:
+    """Each counted from 0, over the turns and the slots that hold any row."""
+    return np.cumsum(firsts(cycle.turn) | firsts(trial)) - 1, *_ranks(cycle.slot)
+
+
+def _less_own_means(values: Array, trial: Array) -> Array:
+    if trial[0] == trial[-1]:
+        return values
+    return values - pd.DataFrame(values).groupby(trial).transform("mean").to_numpy()
+
+
+def _repeats(values: Array, cycle: Cycle, trial: Array, level: float) -> bool:
+    """Looks at a few wide bins for a smooth cycle, and at narrow ones for a sharp cycle."""
+    turn, slot, slots = _turns_and_slots(cycle, trial)
+    if slots < 2 or len(values) < FEWEST_TURNS * slots:
+        return False
+    enough = _rows_enough(len(values))
+    resolutions = [slots] if slots <= 2 * COARSE else [COARSE, min(slots, FINE)]
+    for bins in resolutions:
+        if bins > 2 * COARSE and len(values) < (FEWEST_TO_SPARE_ONE - 0.1) * slots:
+            continue
+        stop = int(np.searchsorted(turn, max(enough // bins, 8)))
+        rows = slice(0, stop, max(stop // max(enough, 8 * bins), 1))
+        own = _less_own_means(values[rows], trial[rows])
+        evidence = weigh(fold(own, turn[rows], slot[rows] * bins // slots, bins))
+        if _is_cycle(
+            evidence,
+            len(values),
+            len(own),
+            level / len(resolutions) if level < STILL_THERE else level,
+        ):
+            return True
+    return False
+
+
+def _removed(values: Array, cycle: Cycle, trial: Array) -> Array:
+    turn, slot, slots = _turns_and_slots(cycle, trial)
+    can_spare = turn[-1] + 1 >= FEWEST_TO_SPARE_ONE and len(values) >= 3.5 * slots
+    if cycle.slots > MOST_SLOTS or not can_spare:
+        count = min(HARMONICS, max(slots // 4, 1))
+        values = without_harmonics(values, cycle.turns, _ranks(trial)[0], count)
+        if not can_spare or not _repeats(values, cycle, trial, STILL_THERE):
+            return values
+    return without_slot_means(values, turn, slot, trending=trial[0] == trial[-1])
+
+
+def _units(stack: Stack, cycle: Cycle) -> list[slice]:
+    """Long trials may each have a cycle of their own. Short ones can only share one."""
+    spans = spans_of(stack.trial)
+    turns = [cycle.turns[stop - 1] - cycle.turns[start] for start, stop in spans[:MOST_UNITS]]
+    own = len(spans) <= MOST_UNITS and min(turns) >= 2 * FEWEST_TO_SPARE_ONE
+    return [slice(*span) for span in spans] if own else [slice(None)]
+
+
+def _without(stack: Stack, cycle: Cycle) -> Stack | None:
+    """None if the record does not have this cycle."""
+    units = _units(stack, cycle)
+    tried = units if len(units) == 1 else [slice(None), *units]
+    if not any(
+        _repeats(stack.values[rows], cycle.at(rows), stack.trial[rows], LEVEL / len(tried))
+        for rows in tried
+    ):
+        return None
+    parts = [_removed(stack.values[rows], cycle.at(rows), stack.trial[rows]) for rows in units]
+    return replace(stack, values=np.vstack(parts) if parts[1:] else parts[0])
+
+
+def _trial_slots(stack: Stack) -> Array:
+    """Trials that share their times are aligned by those, and others by their first rows."""
+    position = positions_within(stack.trial)
+    if stack.time[-1] - stack.time[0] < len(stack) or stack.in_seconds:
+        slot, times = pd.factorize(stack.time, sort=True)
+        if len(times) <= len(stack) / 2:
+            return slot
+    return position
+
+
+def _without_trial_means(stack: Stack) -> Stack | None:
+    """Each regime has its own trial-locked mean where no trial changes regime."""
+    slot, begins = _trial_slots(stack), firsts(stack.trial)
+    groups = [np.arange(len(stack))]
+    if stack.labels is not None:
+        regime = pd.factorize(stack.labels, use_na_sentinel=False)[0]
+        if not (firsts(regime) & ~begins).any() and regime.max() < 50:
+            groups = [np.flatnonzero(regime == own) for own in range(regime.max() + 1)]
+    values = None
+    for rows in groups:
+        turn = np.cumsum(begins[rows]) - 1
+        shared = np.bincount(slot[rows])[slot[rows]] >= FEWEST_TO_SPARE_ONE - 1
+        rows, turn = rows[shared], turn[shared]
+        if len(rows) == 0:
+            continue
+        (turn, _), (own, slots) = _ranks(turn), _ranks(slot[rows])
+        head = turn < max(_rows_enough(len(rows)) // slots, 8)
+        folded = fold(stack.values[rows[head]], turn[head], own[head], slots)
+        if _is_cycle(weigh(folded, separate=True), len(rows), head.sum(), LEVEL / len(groups)):
+            values = stack.values.copy() if values is None else values
+            values[rows] = without_slot_means(stack.values[rows], turn, own, trending=False)
+    return None if values is None else replace(stack, values=values)
+
+
+def _flatten_pure_cycles(before: Stack, after: Stack) -> Stack:
+    """A series that was nothing but the cycle becomes constant, and not rounding error."""
+    spread = [np.fmax.reduce(own.values) - np.fmin.reduce(own.values) for own in (before, after)]
+    after.values[:, spread[1] < 1e-9 * spread[0]] *= 0
+    return after
+
+
+def without_cycles(stack: Stack, step: Step, notes: list[str]) -> Stack:
+    """The same rows, less every repeating mean. Rows spent on estimating one become blank."""
+    given, found = stack, []
+    if isinstance(stack.index, pd.DatetimeIndex):
+        for cycle in calendar_cycles(stack.index, step):
+            if (cleaned := _without(stack, cycle)) is not None:
+                stack, found = cleaned, [*found, f"the {cycle.name} cycle"]
+    elif stack.stretch[0] == stack.stretch[-1]:
+        while len(found) < 3 and (period := fixed_period(stack.values, _rows_enough(len(stack)))):
+            name = f"a cycle of {step.describe(period)}"
+            cleaned = _without(stack, Cycle(name, np.arange(len(stack)) / period, int(period)))
+            if cleaned is None or name in found:
+                break
+            stack, found = cleaned, [*found, name]
+    if stack.trial[0] != stack.trial[-1] and (cleaned := _without_trial_means(stack)) is not None:
+        stack, found = (
+            cleaned,
+            [*found, "the trial-locked mean (an evoked response or a common time effect)"],
+        )
+    if not found:
+        return stack
+    spent = (np.isnan(stack.values).sum() - np.isnan(given.values).sum()) / len(stack.names)
+    cost = f" at the cost of {spent:,.0f} rows" if spent else ""
+    notes.append(
+        f"Removed {' and '.join(found)}{cost}, since series that share a repeating mean at "
+        "different phases seem to lead one another (--no-cycles)."
+    )
+    return _flatten_pure_cycles(given, stack)

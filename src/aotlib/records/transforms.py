@@ -1,0 +1,78 @@
+"""Log returns, differences, and the transform codes of FRED-MD. No change spans a break."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from aotlib.core.types import Array
+from aotlib.errors import InputError, warn
+from aotlib.records.options import Preparation
+from aotlib.records.stack import Stack, firsts, listed, positions_within
+
+AS_GIVEN, DIFFERENCE, LOG_RETURN, CHANGE_OF_GROWTH = 1, 2, 5, 7
+DIFFERENCES_TAKEN = np.array([0, 0, 1, 2, 0, 1, 2, 2])
+"""By code: 1 to 3 are the series and its differences, 4 to 6 the same of its logarithm."""
+
+
+def _logarithm(stack: Stack, columns: Array) -> Array:
+    values = stack.values
+    for column in np.flatnonzero((values <= 0).any(axis=0) & columns):
+        bad, name = values[:, column] <= 0, stack.names[column]
+        where = f"{bad.sum()} value(s) at or below zero, first at {stack.index[bad.argmax()]}"
+        if bad.sum() > 0.2 * np.isfinite(values[:, column]).sum():
+            raise InputError(
+                f"Series {name!r} has {where}, so it is not a price. Use it as given, or take "
+                "differences."
+            )
+        warn(f"Series {name!r} has {where}; they count as missing.")
+    return np.log(values, out=np.where(columns, np.nan, values), where=(values > 0) & columns)
+
+
+def _changes(values: Array, begins: Array, columns: Array) -> Array:
+    changes = np.empty_like(values)
+    np.subtract(values[1:], values[:-1], out=changes[1:])
+    changes[begins] = np.nan
+    changes[:, ~columns] = values[:, ~columns]
+    return changes
+
+
+def apply_codes(stack: Stack, codes: Array) -> Stack:
+    """Row t holds the change into t, so the first row of each stretch goes."""
+    taken, begins = DIFFERENCES_TAKEN[codes], firsts(stack.stretch)
+    logged, growth = (codes >= 4) & (codes <= 6), codes == CHANGE_OF_GROWTH
+    values = _logarithm(stack, logged | growth) if (logged | growth).any() else stack.values
+    if taken.any():
+        values = _changes(values, begins, taken > 0)
+        values[:, growth] = np.expm1(values[:, growth])
+    if taken.max() == 2:
+        values = _changes(values, begins, taken == 2)
+    return replace(stack, values=values).where(positions_within(stack.stretch) >= taken.max())
+
+
+def transformed(
+    stack: Stack, asked: Preparation, stated: Mapping[str, int], notes: list[str]
+) -> tuple[Stack, str]:
+    """The transformed rows, and the transform's name. `stated` are the file's own codes."""
+    names = np.array(stack.names, dtype=object)
+    if asked.difference_only:
+        given = asked.difference_only
+        wanted = [given] if isinstance(given, str) else list(map(str, given))
+        if unknown := [name for name in wanted if name not in stack.names]:
+            raise InputError(
+                f"There is no series {listed(unknown)} (--difference-only). The series are "
+                f"{listed(names)}."
+            )
+        codes = np.where(np.isin(names, wanted), DIFFERENCE, AS_GIVEN)
+    elif asked.prices or asked.differences:
+        codes = np.full(len(names), LOG_RETURN if asked.prices else DIFFERENCE)
+    elif stated and asked.codes:
+        codes = np.array([int(stated.get(name, AS_GIVEN)) for name in stack.names])
+        notes.append(
+            "Each series is transformed by the file's own code for it: logarithms, differences "
+            "or both (--no-codes)."
+        )
+        return apply_codes(stack, codes), "codes"
+    else:
+        return stack, "none"
+    return apply_codes(stack, codes), asked.transform
