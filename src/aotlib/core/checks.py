@@ -56,7 +56,9 @@ def as_panel(data: Any, allow_missing: bool = False) -> tuple[Array, Labels]:
 
 
 def _floats(data: Any, labels: Labels) -> Array:
-    for label, dtype in zip(labels or [], getattr(data, "dtypes", []), strict=False):
+    for label, dtype in zip(
+        labels or [], getattr(data, "dtypes", []) if labels else [], strict=False
+    ):
         if getattr(dtype, "kind", "") in ("M", "m"):
             raise InputError(f"Column {label!r} holds dates. Make it the index, or leave it out.")
     try:
