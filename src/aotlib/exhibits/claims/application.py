@@ -42,7 +42,7 @@ def arrow_in_crisis(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "There is one in calm too",
+    "There is an arrow in calm too, at the two finest scales",
     "9.2",
     "Adjusted p of {appPAdjCaOne} and {appPAdjCaTwo}",
     "Both adjusted p are at most 5%",
@@ -66,7 +66,7 @@ def no_coarse_arrow_in_crisis(results: Results) -> Finding:
 @CLAIMS.add(
     "The largest flows run into Tokyo, first from the S&P 500",
     "9.2",
-    "So in both regimes",
+    "Stated for both regimes",
     "At D2 in both regimes sp500 to nikkei225 is first, and most of the top five end there",
 )
 def flows_run_into_tokyo(results: Results) -> Finding:
@@ -77,8 +77,10 @@ def flows_run_into_tokyo(results: Results) -> Finding:
         largest = sorted(flows, key=lambda row: -abs(row["q"]))[:5]
         first, into = row_of(largest, **wanted), sum(r["receiver"] == "nikkei225" for r in largest)
         holds &= (first["sender"], first["receiver"]) == ("sp500", "nikkei225") and into >= 3
-        ours.append(f"{first['sender']} to {first['receiver']} and {into} of five in {regime}")
-    return holds, "; ".join(ours)
+        ours.append(
+            f"{regime}: {first['sender']} to {first['receiver']} first, {into} of 5 to Tokyo"
+        )
+    return holds, "In " + "; in ".join(ours)
 
 
 @CLAIMS.add(
@@ -94,7 +96,7 @@ def plugin_overstates(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "A simulation with that cell's moments reproduces this gap",
+    "Simulating the crisis cell reproduces its gap between plug-in and cross-fit",
     "9.2",
     "Stated; its own figures are {adqPlugin} against {adqCf}",
     "The simulated gap is within 25% of the observed one",

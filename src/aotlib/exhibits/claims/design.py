@@ -55,7 +55,7 @@ def channel_in_crisis(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "That channel is detectable in calm too",
+    "Europe's channel into Tokyo is detectable in calm too",
     "9.2",
     "{appTeCalm} nats, t = {appTCalm}, p = {appPShiftCalm}",
     "t exceeds 1.96",
@@ -65,7 +65,7 @@ def channel_in_calm(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "The channel is significantly stronger in crisis",
+    "Europe's channel into Tokyo is significantly stronger in crisis",
     "9.3",
     "A ratio of {appRatio} in nats",
     "The crisis slope less the calm slope has t above 1.96",
@@ -134,7 +134,7 @@ def timing_placebo_is_silent(results: Results) -> Finding:
     ]
     if not delayed:
         raise Skipped("no channel is significant to begin with")
-    return not significant(max(delayed)), f"The largest of {len(delayed)} t is {max(delayed):.2f}"
+    return not significant(max(delayed)), f"Their t is then at most {max(delayed):.2f}"
 
 
 @CLAIMS.add(

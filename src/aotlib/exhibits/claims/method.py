@@ -46,7 +46,7 @@ def plugin_is_biased(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "The cross-fit removes that bias from unfiltered series",
+    "The cross-fit removes the plug-in's bias from unfiltered series",
     "3.3",
     "{gridCfBig} where the plug-in reads {gridPluginBig}",
     "In every cell at most a tenth of the plug-in is left, to three errors",
@@ -62,9 +62,9 @@ def crossfit_is_unbiased(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "The jackknife's intervals cover nearly 95% of samples",
+    "The jackknife's intervals hold the truth in nearly 95% of samples",
     "3.4",
-    "{covJk}",
+    "Coverage of {covJk}",
     "Coverage is between 0.90 and 0.99",
 )
 def jackknife_covers(results: Results) -> Finding:
@@ -86,7 +86,7 @@ def bootstrap_fails(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "The same cross-fit serves for wavelet scales",
+    "The cross-fit also removes the plug-in's bias from wavelet-filtered series",
     "3.5",
     "Used at four scales, and checked on unfiltered series only",
     "On filtered white noise its mean is within three errors of zero at every scale",
@@ -101,7 +101,7 @@ def crossfit_survives_filtering(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "The circular-shift test is valid but for a small error at the ends",
+    "The shift test of a channel is valid but for a small error at the ends",
     "4.4",
     "Argued, without figures",
     "It keeps its size, to three errors, when the two series share their volatility",
@@ -128,7 +128,7 @@ def reversal_test_keeps_size(results: Results) -> Finding:
 
 
 @CLAIMS.add(
-    "Its power rises with the magnitude",
+    "The reversal test's power rises with the magnitude",
     "4.5",
     "{powMid} at {powMidSig} nats and {powTop} at {powTopSig}",
     "Power never falls by three errors, and ends above 0.9",
@@ -162,7 +162,7 @@ def rotations_alias(results: Results) -> Finding:
 )
 def speeds_have_a_window(results: Results) -> Finding:
     norms = results["sampling/sampling.json"]["visibility"]["q_norm"]
-    ours = f"{norms[0]:.3f} at the slowest, {max(norms):.3f} at the peak, {norms[-1]:.3f} fastest"
+    ours = f"{norms[0]:.3f}, {max(norms):.3f} and {norms[-1]:.4f} over a wider range"
     return max(norms[0], norms[-1]) < max(norms) / 2, ours
 
 

@@ -26,7 +26,7 @@ def _magnitudes(axes: Axes, cells: Sequence[Row], colours: Mapping[str, str]) ->
         axes.vlines(x, low, high, color=colour, linewidth=1)
         axes.plot(x, centred, "os^Dv"[k % 5], color=colour, label=label(regime, 14))
         axes.plot(x, crossfit, "x", color=colour, alpha=0.6, markeredgewidth=0.8)
-    axes.plot([], [], "x", color=GREY, markeredgewidth=0.8, label="paper's cross-fit")
+    axes.plot([], [], "x", color=GREY, markeredgewidth=0.8, label="cross-fit (biased)")
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set_xticks(range(len(scales)), scales)
     axes.set(xlim=(-0.5, len(scales) - 0.5), xlabel="scale", ylabel=NATS)
