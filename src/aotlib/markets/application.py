@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from aotlib.analysis.cells import Cell
+from aotlib.analysis.result import flow_table
 from aotlib.analysis.settings import Settings
 from aotlib.core.episodes import standardise_each
 from aotlib.core.magnitude import INDEFINITE, both_magnitudes
@@ -18,6 +19,8 @@ from aotlib.inference.pairs import directed_flows
 from aotlib.records.dating import CALM, CRISIS
 from aotlib.systems.linear import System
 from aotlib.systems.theory import aggregated, attenuation, block_totals
+
+FLOWS_QUOTED = 5
 
 
 def _number(cell: Cell, field: str) -> float:
@@ -41,17 +44,23 @@ def _differences(cells: Sequence[Cell]) -> list[dict[str, Any]]:
 
 
 def summarise_application(cells: Sequence[Cell]) -> dict[str, Any]:
-    """The dominant cell is the inferential one with the largest norm, in crisis if there is one."""
+    """The dominant cell is the inferential one with the largest norm, in crisis if there is one.
+
+    `largest_flows` run from the series that leads, whatever the sign. `largest_flows_paper` are
+    the same pairs as the paper reads Q, which takes every sign to be positive.
+    """
     names = list(cells[0]["net_flows"])
     pairs = len(names) * (len(names) - 1) // 2
     family = [cell for cell in cells if cell["p_adjusted"] is not None]
     dominant = max(family, key=lambda cell: (cell["regime"] == CRISIS, cell["q_norm"]))
     kept = ("regime", "scale", "n_obs", "fold_length", "jackknife_length")
+    flows = flow_table([dominant])[["sender", "receiver", "q", "sign"]]
     return {
         "series": len(names),
         "pairs": pairs,
         "dominant": {field: dominant[field] for field in kept},
-        "largest_flows": directed_flows(np.array(dominant["Q"]), names)[:5],
+        "largest_flows": flows.head(FLOWS_QUOTED).to_dict("records"),
+        "largest_flows_paper": directed_flows(np.array(dominant["Q"]), names)[:FLOWS_QUOTED],
         "cells": [
             {
                 "regime": cell["regime"],
