@@ -60,7 +60,7 @@ def test_each_channel_is_the_papers_regression(row, outcome, sender, controls):
     assert found[["n_obs", "beta", "t", "nats"]].tolist() == pytest.approx(
         [250, full.params[sender], full.tvalues[sender], np.log(without.ssr / full.ssr) / 2]
     )
-    series = used[outcome], used[sender], used[controls.split(" + ")]
+    series = used[[outcome]], used[[sender]], used[controls.split(" + ")]
     assert found["p_shift"] == shift_test(*series).p
     assert found["p_shift_paper"] == shift_test(*series, studentise=False).p
 
