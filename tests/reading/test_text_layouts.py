@@ -114,7 +114,7 @@ def test_a_row_of_bare_separators_is_a_break_in_undated_data(saved):
         ("", "empty"),
         ("a,b\n", "no rows"),
         ("<!DOCTYPE html><p>1,2</p>", "web page"),
-        (b"\x00\x01\x02\x00\x00\xff" * 20, "not a text table"),
+        (b"\x00\x01\x02\x00\x00\xff" * 20, "a binary file"),
     ],
 )
 def test_broken_files_get_a_message(saved, text, message):

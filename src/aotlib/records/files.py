@@ -2,20 +2,23 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from aotlib.errors import InputError, warn
 from aotlib.io.reading import ReadOptions, is_price_export
 from aotlib.io.reading.datasets import read_dataset
-from aotlib.io.reading.files import FilePath
-from aotlib.io.reading.notes import collected_notes
+from aotlib.io.reading.files import FilePath, naming_the_file
+from aotlib.io.reading.notes import collected_notes, note
 from aotlib.io.reading.options import options_from
+from aotlib.io.reading.periods import read_periods
+from aotlib.io.reading.signals import Cube
 from aotlib.records import series_files
-from aotlib.records.prices import daily_returns
+from aotlib.records.prices import ragged_returns, warn_of_misprints
 
-Data = pd.DataFrame | list[pd.DataFrame] | dict[str, pd.Series]
+Data: TypeAlias = np.ndarray | pd.DataFrame | list[pd.DataFrame] | dict[str, pd.Series]
 
 
 class Loaded(NamedTuple):
@@ -31,27 +34,37 @@ def load_files(
     labels: Sequence[str] = (),
     prices: bool = False,
     keep_clocks: bool = False,
+    axes: str | Sequence[str] | None = None,
 ) -> Loaded:
     """A table, a list of trials, or a mapping from names to series that each keep their times.
 
     `labels` names columns to keep as text. Daily price files become returns on a weekday grid,
-    unless `keep_clocks` asks for each file's own closes.
+    unless `keep_clocks` asks for each file's own closes. A bare array of three axes comes as it is.
     """
-    options = reading or ReadOptions()
+    options, chosen = reading or ReadOptions(), columns or ()
     paths = files_in(files)
     with collected_notes() as notes:
-        datasets = [
-            read_dataset(path, options, columns or (), labels, zoned=len(paths) > 1)
-            for path in paths
-        ]
-        data: Data
-        tables = [dataset[0] for dataset in datasets if len(dataset) == 1]
-        several = len(tables) == len(paths) > 1 and not labels
-        if several and all(map(series_files.main_column, tables)):
-            data, prices = _side_by_side(paths, tables, options, prices, keep_clocks)
+        read = [read_dataset(path, options, chosen, labels, zoned=len(paths) > 1) for path in paths]
+        bare = not (read[1:] or chosen or options.rate or options.missing)
+        if bare and isinstance(read[0], Cube) and not (read[0].described or read[0].axes):
+            data: Data: TypeAlias = np.asarray(read[0].values)
         else:
-            data = _trials(paths, datasets, labels, chosen=bool(columns))
+            datasets = [
+                _cube_trials(path, own, axes, chosen, options) if isinstance(own, Cube) else own
+                for path, own in zip(paths, read, strict=True)
+            ]
+            data, prices = _combined(paths, datasets, options, labels, prices, keep_clocks)
+            _warn_of_one_instrument(paths, datasets, bool(chosen or labels))
     return Loaded(data, prices, notes)
+
+
+def read_regimes(path: Path, reading: ReadOptions, data: Data) -> dict[str, list[tuple[Any, Any]]]:
+    """The periods in a CSV of regime, start and end, for the data that `load_files` gave."""
+    parts: Any = (
+        data.values() if isinstance(data, dict) else data if isinstance(data, list) else [data]
+    )
+    dated = any(isinstance(getattr(part, "index", None), pd.DatetimeIndex) for part in parts)
+    return read_periods(path, reading.encoding, reading.date_order, dated)
 
 
 def load(
@@ -97,48 +110,86 @@ def _could_hold_data(path: Path) -> bool:
     return path.is_file() and not skipped and not name.endswith((".md", ".pdf", ".html", ".ini"))
 
 
-def _side_by_side(
-    paths: list[Path],
-    tables: list[pd.DataFrame],
+def _cube_trials(
+    path: Path,
+    cube: Cube,
+    axes: str | Sequence[str] | None,
+    columns: Sequence[str],
     options: ReadOptions,
+) -> list[pd.DataFrame]:
+    with naming_the_file(path):
+        if not (order := axes or cube.axes):
+            raise InputError(
+                f"the array has the shape {cube.values.shape}. Say which axis is which, such as "
+                "--axes trials,time,series or --axes trials,series,time."
+            )
+        if not axes:
+            note(path.name, f"the array's axes are read as {order}; --axes changes that.")
+        return cube.in_order(order).tables(columns, options)
+
+
+def _combined(
+    paths: list[Path],
+    datasets: list[list[pd.DataFrame]],
+    options: ReadOptions,
+    labels: Sequence[str],
     prices: bool,
     keep_clocks: bool,
 ) -> tuple[Data, bool]:
+    tables = [dataset[0] for dataset in datasets if len(dataset) == 1]
+    if labels or not len(tables) == len(paths) > 1:
+        return _trials(paths, datasets), prices
     names = series_files.file_names(paths)
-    exports = prices or any(table.shape[1] > 1 and is_price_export(table) for table in tables)
-    if not (exports and all(map(series_files.is_daily, tables))):
-        return series_files.one_series_each(dict(zip(names, tables, strict=True))), prices
-    columns = {series_files.main_column(table) for table in tables}
-    column = columns.pop() if len(columns) == 1 else None
-    closes = series_files.daily_closes(
-        dict(zip(names, paths, strict=True)), column, options, prices
-    )
-    if keep_clocks or not prices:
-        return {name: closes[name].dropna() for name in names}, prices
-    returns = daily_returns(closes)
-    returns.attrs["daily_prices"] = True
-    return returns, False
+    by_name = dict(zip(names, tables, strict=True))
+    main = {series_files.main_column(table, options.as_written) for table in tables}
+    if None not in main:
+        exports = any(table.shape[1] > 1 and is_price_export(table) for table in tables)
+        if (prices or exports) and all(map(series_files.is_daily, tables)):
+            files = dict(zip(names, paths, strict=True))
+            column = main.pop() if len(main) == 1 else None
+            closes = series_files.daily_closes(files, column, options, prices)
+            if prices and not keep_clocks:
+                return ragged_returns(closes), False
+            return {name: closes[name].dropna() for name in names}, prices
+        series = series_files.one_series_each(by_name)
+    elif series_files.share_no_column(tables):
+        series = series_files.all_series(by_name)
+    else:
+        if series_files.cover_the_same_dates(tables):
+            note(
+                "",
+                "The files cover the same dates and are read as trials of one system; to compare "
+                "the files with each other, choose one column with --columns.",
+            )
+        return _trials(paths, datasets), prices
+    for name in series if prices else ():
+        warn_of_misprints(name, series[name])
+    return series, prices
 
 
-def _trials(
-    paths: list[Path], datasets: list[list[pd.DataFrame]], labels: Sequence[str], chosen: bool
-) -> Data:
-    first = datasets[0][0]
-    if len(paths) == 1 and not (chosen or labels) and first.shape[1] > 1 and is_price_export(first):
+def _warn_of_one_instrument(
+    paths: list[Path], datasets: list[list[pd.DataFrame]], chosen: bool
+) -> None:
+    table = datasets[0][0]
+    numeric = all(dtype.kind == "f" for dtype in table.dtypes)
+    if len(paths) == 1 and not chosen and numeric and table.shape[1] > 1 and is_price_export(table):
         warn(
             f"{paths[0]} looks like one instrument's prices, so its columns are not separate "
             "series. To compare instruments, name a file for each and add --prices."
         )
+
+
+def _trials(paths: list[Path], datasets: list[list[pd.DataFrame]]) -> Data:
+    first = datasets[0][0]
     for path, (table, *_) in zip(paths, datasets, strict=True):
         if odd := sorted(set(table.columns) ^ set(first.columns)):
             raise InputError(
                 f"{path} and {paths[0]} differ in the columns {odd[:6]}. Several files are read "
                 "as trials, so they need the same series; choose those with --columns."
             )
-    trials = [table for dataset in datasets for table in dataset]
-    for table in trials:
         if isinstance(table.index, pd.DatetimeIndex):
             table.index = table.index.tz_localize(None)
         for name in table.select_dtypes(exclude="number"):
             table[name] = table[name].mask(table[name] == "")
+    trials = [table for dataset in datasets for table in dataset]
     return trials if trials[1:] else first

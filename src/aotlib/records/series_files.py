@@ -1,6 +1,5 @@
 """Several files side by side, where each holds its own series rather than a trial of the same."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -10,22 +9,21 @@ import pandas as pd
 from aotlib.errors import InputError
 from aotlib.io.reading import ReadOptions, is_price_export, read_prices
 from aotlib.io.reading import vocabulary as words
-from aotlib.io.reading.cells import listed
+from aotlib.io.reading.cells import stem
 from aotlib.io.reading.notes import note
 from aotlib.io.reading.prices import close_column
 from aotlib.records.prices import read_price_files
 
 _DAY = pd.Timedelta(days=1)
-_PACKED = re.compile(r"\.(gz|bz2|xz|zip)$", re.IGNORECASE)
 
 
 def file_names(files: Sequence[Path]) -> list[str]:
     """A name for each file's series: its stem, or its path where stems repeat."""
-    stems = [Path(_PACKED.sub("", path.name)).stem for path in files]
+    stems = [stem(path.name) for path in files]
     return stems if len(set(stems)) == len(stems) else [str(path) for path in files]
 
 
-def main_column(table: pd.DataFrame) -> str | None:
+def main_column(table: pd.DataFrame, as_written: bool = False) -> str | None:
     """The column that stands for a file about one thing: the only one, the close, or the mean."""
     names = [str(name) for name in table.columns]
     if any(dtype.kind != "f" for dtype in table.dtypes):
@@ -36,7 +34,7 @@ def main_column(table: pd.DataFrame) -> str | None:
         return close_column(names)
     means = [name for name in names if words.key(name) in words.MEAN]
     summaries = all(words.key(name) in words.MEAN | words.SPREAD for name in names)
-    return means[0] if summaries and len(means) == 1 else None
+    return means[0] if summaries and len(means) == 1 and not as_written else None
 
 
 def is_daily(table: pd.DataFrame) -> bool:
@@ -68,9 +66,23 @@ def one_series_each(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.Series]:
     return _lined_up(series)
 
 
+def share_no_column(tables: Sequence[pd.DataFrame]) -> bool:
+    names = [name for table in tables for name in table.columns]
+    numeric = all(dtype.kind == "f" for table in tables for dtype in table.dtypes)
+    timed = not any(isinstance(table.index, pd.RangeIndex) for table in tables)
+    return numeric and timed and len(set(names)) == len(names)
+
+
+def cover_the_same_dates(tables: Sequence[pd.DataFrame]) -> bool:
+    if not all(isinstance(table.index, pd.DatetimeIndex) for table in tables):
+        return False
+    indexes = [table.index.tz_localize(None) for table in tables]
+    return bool(max(index.min() for index in indexes) < min(index.max() for index in indexes))
+
+
 def all_series(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.Series]:
     """Every column of files that have none in common, under its own name."""
-    series = {}
+    series: dict[str, pd.Series] = {}
     for table in tables.values():
         series |= {str(name): _series(table, str(name), str(name)) for name in table.columns}
     return _lined_up(series)
@@ -78,17 +90,19 @@ def all_series(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.Series]:
 
 def _series(table: pd.DataFrame, column: str, name: str) -> pd.Series:
     series = table[column].rename(name)
-    unit = table.attrs.get("units", {}).get(column)
-    series.attrs = {"units": {name: unit}} if unit else {}
+    series.attrs = {key: {name: own[column]} for key, own in table.attrs.items() if column in own}
     return series
 
 
 def _lined_up(series: dict[str, pd.Series]) -> dict[str, pd.Series]:
     undated = [name for name, own in series.items() if isinstance(own.index, pd.RangeIndex)]
-    if len({type(own.index) for own in series.values()}) > 1:
+    kinds = {name: _kind_of_time(own.index) for name, own in series.items()}
+    if len(set(kinds.values())) > 1:
+        examples = {kind: name for name, kind in kinds.items()}
         raise InputError(
-            f"The files cannot be lined up in time: {listed(undated) or 'some'} give no dates and "
-            "the others do. Name the column of dates with --date-column."
+            "The files cannot be lined up in time: "
+            f"{' and '.join(f'{name!r} has {kind}' for kind, name in examples.items())}. "
+            "Give them like columns of time, or name those with --date-column."
         )
     if undated:
         lengths = sorted({len(own) for own in series.values()})
@@ -97,5 +111,13 @@ def _lined_up(series: dict[str, pd.Series]) -> dict[str, pd.Series]:
                 f"The files have no dates and from {lengths[0]} to {lengths[-1]} rows, so they "
                 "cannot be lined up in time. Give each a column of dates, or cut them to one span."
             )
-        note("", "The files have no dates, so their rows are matched in order.")
+        note("", "The files have no column of time, so their rows are matched in order.")
     return series
+
+
+def _kind_of_time(index: pd.Index) -> str:
+    if isinstance(index, pd.RangeIndex):
+        return "no times"
+    return {"M": "dates", "m": "elapsed times"}.get(
+        index.dtype.kind, "a column of numbers for time"
+    )

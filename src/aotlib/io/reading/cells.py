@@ -1,15 +1,18 @@
 """A file's table as named columns, before dates and numbers are interpreted."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aotlib.errors import InputError, warn
+from aotlib.errors import InputError
+from aotlib.io.reading.notes import caution
 
 
 class Row(NamedTuple):
@@ -29,11 +32,13 @@ class Cells:
     separator: str | None = None
     decimal: str | None = None  # Known where the parser has already typed some columns.
     units: dict[str, str] = field(default_factory=dict)  # By column name.
+    transform_codes: dict[str, int] = field(default_factory=dict)
+    rate: float | None = None  # Rows a second, where the format states it.
 
     def __post_init__(self) -> None:
         if not self.columns or len(self) == 0:
             raise InputError("the table has no rows of data.")
-        self.names = _distinct_names(self.headers)
+        self.names = distinct_names(self.headers)
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -60,22 +65,31 @@ class Cells:
         return f"column {self.names[position]!r} has {shown} in {self.place(row)}"
 
     def find(self, name: str, flag: str) -> int:
-        """The column with this name, in another letter case if need be."""
-        name = str(name).strip()
-        if name in self.names:
-            return self.names.index(name)
-        folded = {known.casefold(): known for known in self.names}
-        alike = [known for known in self.names if known.casefold() == name.casefold()]
-        if len(alike) == 1:
-            return self.names.index(alike[0])
-        close = [folded[match] for match in difflib.get_close_matches(name.casefold(), folded)]
-        hint = f" Did you mean {listed(alike or close, 'or')}?" if close else ""
-        raise InputError(
-            f"there is no column {name!r} ({flag}).{hint} The columns are {listed(self.names)}."
-        )
+        return find_name(self.names, name, flag)
 
     def warn(self, message: str) -> None:
-        warn(f"{self.source}: {message}")
+        caution(self.source, message)
+
+
+def find_name(names: Sequence[str], name: str, flag: str) -> int:
+    """The column with this name, in another letter case if need be."""
+    name = str(name).strip()
+    if name in names:
+        return names.index(name)
+    folded = {known.casefold(): known for known in names}
+    alike = [known for known in names if known.casefold() == name.casefold()]
+    if len(alike) == 1:
+        return names.index(alike[0])
+    close = [folded[match] for match in difflib.get_close_matches(name.casefold(), folded)]
+    hint = f" Did you mean {listed(alike or close, 'or')}?" if close else ""
+    raise InputError(
+        f"there is no column {name!r} ({flag}).{hint} The columns are {listed(names)}."
+    )
+
+
+def stem(file_name: str) -> str:
+    """A file's name without its ending: 'dax' for 'dax.csv.gz'."""
+    return Path(re.sub(r"(?i)\.(gz|bz2|xz|zip)$", "", file_name)).stem
 
 
 def as_mask(flags: pa.ChunkedArray) -> np.ndarray:
@@ -95,7 +109,7 @@ def listed(names: Iterable[str], conjunction: str = "and", most: int = 30) -> st
     return f"{', '.join(quoted[:-1])} {conjunction} {quoted[-1]}"
 
 
-def _distinct_names(headers: Sequence[str]) -> list[str]:
+def distinct_names(headers: Sequence[str]) -> list[str]:
     """An unnamed third column is 'x3'; the second column named 'a' is 'a (2)'."""
     written = set(headers)
     names: dict[str, None] = {}

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from aotlib.io.reading.files import FilePath, load_cells, naming_the_file
+from aotlib.io.reading.files import FilePath, load_contents, naming_the_file
 from aotlib.io.reading.options import ReadOptions
+from aotlib.io.reading.signals import Cube, Signals
 from aotlib.io.reading.table import table_from
 
 
@@ -15,7 +16,12 @@ def read_dataset(
     columns: Sequence[str] = (),
     labels: Sequence[str] = (),
     zoned: bool = False,
-) -> list[pd.DataFrame]:
+) -> list[pd.DataFrame] | Cube:
+    """A table for each trial, or an array whose three axes the caller has to tell apart."""
     with naming_the_file(path):
-        cells = load_cells(path, options, labels)
-        return [table_from(cells, columns, labels, options, lenient=True, zoned=zoned)]
+        contents = load_contents(path, options, labels, columns)
+        if isinstance(contents, Cube):
+            return contents
+        if isinstance(contents, Signals):
+            return contents.tables(columns, options)
+        return [table_from(contents, columns, labels, options, lenient=True, zoned=zoned)]

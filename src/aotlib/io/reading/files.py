@@ -1,37 +1,24 @@
-"""From a path to its cells. The first bytes decide the format, whatever the file is called."""
+"""From a path to its contents. The first bytes decide the format, whatever the file is called."""
 
-import bz2
-import gzip
-import io
-import lzma
 import os
 import stat
-import tempfile
-import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import IO
 
 from aotlib.errors import InputError
 from aotlib.io.reading import limits
-from aotlib.io.reading.cells import Cells, listed
-from aotlib.io.reading.formats.arrays import read_npy, read_parquet
+from aotlib.io.reading.cells import Cells
+from aotlib.io.reading.formats.archives import packing_of, temporary_copy, unpacked
 from aotlib.io.reading.formats.delimited import read_delimited
-from aotlib.io.reading.formats.workbooks import read_workbook
+from aotlib.io.reading.formats.file import Contents, File
+from aotlib.io.reading.formats.known import FORMATS
+from aotlib.io.reading.formats.unsupported import is_binary, named_kind
+from aotlib.io.reading.layout.month_grids import unfolded
 from aotlib.io.reading.options import ReadOptions
 
 FilePath = str | os.PathLike[str]
-
-_SIGNATURES = {
-    b"\x1f\x8b": "gzip",
-    b"BZh": "bzip2",
-    b"\xfd7zXZ": "xz",
-    b"PK\x03\x04": "zip",
-    b"\xd0\xcf\x11\xe0": "xls",
-    b"\x93NUMPY": "npy",
-    b"PAR1\x15": "Parquet",
-}
 
 
 @contextmanager
@@ -49,77 +36,65 @@ def naming_the_file(path: FilePath) -> Iterator[None]:
         raise InputError(f"{path}: the table does not fit into this machine's memory.") from None
 
 
-def load_cells(path: FilePath, options: ReadOptions, labels: Collection[str] = ()) -> Cells:
-    file = Path(path).expanduser()
-    status = file.stat()
+def load_contents(
+    path: FilePath, options: ReadOptions, labels: Collection[str] = (), columns: Sequence[str] = ()
+) -> Contents:
+    place = Path(path).expanduser()
+    status = place.stat()
     if stat.S_ISDIR(status.st_mode):
         raise InputError("this is a folder, not a file.")
     limits.check_file_size(status.st_size)
+    file = File(place, place.name, options, labels, columns)
     if stat.S_ISREG(status.st_mode):
-        return _load(file, file.name, options, labels)
-    # A pipe can be read only once.
-    with file.open("rb") as stream, _temporary_copy(stream) as copy:
-        return _load(copy, file.name, options, labels)
+        contents = _load(file)
+    else:
+        # A pipe can be read only once.
+        with place.open("rb") as stream, temporary_copy(stream) as copy:
+            contents = _load(replace(file, path=copy))
+    return unfolded(contents, options, columns) if isinstance(contents, Cells) else contents
 
 
-def _load(
-    file: Path, source: str, options: ReadOptions, labels: Collection[str], unpacked: bool = False
-) -> Cells:
-    with file.open("rb") as handle:
-        start = handle.read(8)
-    kind = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), None)
-    if kind is None:
-        return read_delimited(file, source, options, labels)
-    try:
-        if kind == "npy":
-            return read_npy(file, source)
-        if kind == "Parquet":
-            return read_parquet(file, source)
-        if kind == "xls" or (kind == "zip" and _is_xlsx(file)):
-            return read_workbook(file, source, options, legacy=kind == "xls")
-        if unpacked:
-            raise InputError("the archive holds another archive. Unpack it first.")
-        with _open_packed(file, kind) as stream, _temporary_copy(stream) as copy:
-            return _load(copy, source, options, labels, unpacked=True)
-    except (InputError, MemoryError, Warning):
-        raise
-    except Exception as error:
-        # Each library has errors of its own for a damaged file, and no common base for them.
+def load_cells(path: FilePath, options: ReadOptions, labels: Collection[str] = ()) -> Cells:
+    contents = load_contents(path, options, labels)
+    if not isinstance(contents, Cells):
+        raise InputError("the file holds a recording or trials, not a table with dates.")
+    return contents
+
+
+def _load(file: File, inner: bool = False) -> Contents:
+    packing = packing_of(file)
+    with _blaming("xlsx, ods, npz or zip"):
+        kind = named_kind(file)
+        known = next((own for own in FORMATS if own.recognises(file)), None)
+    if known and not (kind and packing):
+        with _blaming(known.name):
+            return known.read(file)
+    if kind or (not packing and is_binary(file)):
         raise InputError(
-            f"the {'xlsx or zip' if kind == 'zip' else kind} file is damaged, cut off or protected "
-            "by a password. Save it again, or export it as CSV."
+            f"this is {kind or 'a binary file of an unknown kind'}, which is not supported. Export "
+            f"the data as CSV, or as one of {', '.join(own.name for own in FORMATS)}."
+        )
+    if not packing:
+        return read_delimited(file.path, file.source, file.options, file.labels)
+    if inner:
+        raise InputError("the archive holds another archive. Unpack it first.")
+    with _blaming(packing), unpacked(file, packing) as copy:
+        return _load(replace(file, path=copy), inner=True)
+
+
+@contextmanager
+def _blaming(kind: str) -> Iterator[None]:
+    """Each library has errors of its own for a damaged file, and no common base for them."""
+    try:
+        yield
+    except (InputError, MemoryError, PermissionError, Warning):
+        raise
+    except ImportError as error:
+        raise InputError(
+            f"reading {kind} files needs the package {error.name}. Install aotlib again with pip."
         ) from error
-
-
-def _is_xlsx(file: Path) -> bool:
-    with zipfile.ZipFile(file) as archive:
-        limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-        names = archive.namelist()
-    if "xl/workbook.bin" in names or "content.xml" in names:
-        raise InputError("xlsb and OpenDocument files are not read. Save the sheet as xlsx or CSV.")
-    return any(name.startswith("xl/") for name in names)
-
-
-@contextmanager
-def _open_packed(file: Path, kind: str) -> Iterator[IO[bytes] | io.BufferedIOBase]:
-    if kind != "zip":
-        with {"gzip": gzip.GzipFile, "bzip2": bz2.BZ2File, "xz": lzma.LZMAFile}[kind](file) as data:
-            yield data
-        return
-    with zipfile.ZipFile(file) as archive:
-        names = [n for n in archive.namelist() if not (n.endswith("/") or "__MACOSX" in n)]
-        if len(names) != 1:
-            raise InputError(f"the archive holds {listed(names) or 'nothing'}. Unpack one table.")
-        with archive.open(names[0]) as member:
-            yield member
-
-
-@contextmanager
-def _temporary_copy(stream: IO[bytes] | io.BufferedIOBase) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder) / "table"
-        with copy.open("wb") as handle:
-            while block := stream.read(2**22):
-                limits.check_unpacked_size(handle.tell() + len(block))
-                handle.write(block)
-        yield copy
+    except Exception as error:
+        raise InputError(
+            f"the {kind} file is damaged, cut off or protected by a password. Save it again, or "
+            "export it as CSV."
+        ) from error

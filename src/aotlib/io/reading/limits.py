@@ -4,6 +4,7 @@ from aotlib.errors import InputError
 
 MAX_FILE_BYTES = 4 * 10**9
 MAX_UNPACKED_BYTES = 2 * 10**9
+MAX_ODS_BYTES = 10**8  # Its library takes dozens of times this much memory.
 MAX_LINE_CHARACTERS = 10**6
 MAX_COLUMNS = 5_000
 MAX_ROWS = 50_000_000
@@ -30,5 +31,9 @@ def check_shape(rows: int, columns: int) -> None:
         )
     if rows > MAX_ROWS:
         raise InputError(f"the table has more than the limit of {MAX_ROWS:,} rows.")
-    if rows * columns > MAX_CELLS:
+    check_values(rows * columns)
+
+
+def check_values(count: int) -> None:
+    if count > MAX_CELLS:
         raise InputError(f"the table has more than the limit of {MAX_CELLS:,} cells.")

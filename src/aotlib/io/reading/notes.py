@@ -1,35 +1,46 @@
-"""What a reader does unasked. A note is a warning, unless the caller collects it."""
+"""What a reader does unasked, and what it doubts. Both are warnings, unless they are collected."""
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from aotlib.errors import AnalysisWarning
+from aotlib.errors import AnalysisWarning, warn
 
-_sources_by_note: ContextVar[dict[str, list[str]] | None] = ContextVar("notes", default=None)
+# The files that each message concerns, and whether it is a note.
+_collected: ContextVar[dict[tuple[str, bool], list[str]] | None] = ContextVar("notes", default=None)
 
 
 def note(source: str, message: str) -> None:
     """Say in one line what was done to a file, and which flag turns it off."""
-    collected = _sources_by_note.get()
-    if collected is None:
-        warnings.warn(_line([source], message), AnalysisWarning, stacklevel=3)
-    else:
-        collected.setdefault(message, []).append(source)
+    _remark(source, message, is_note=True)
+
+
+def caution(source: str, message: str) -> None:
+    """A warning about a file."""
+    _remark(source, message, is_note=False)
 
 
 @contextmanager
 def collected_notes() -> Iterator[list[str]]:
-    """Gather notes, each once however many files it concerns. The list fills at the block's end."""
-    lines: list[str] = []
-    collected: dict[str, list[str]] = {}
-    token = _sources_by_note.set(collected)
+    """Give each note and warning once, however many files it concerns, when the block ends."""
+    notes: list[str] = []
+    remarks: dict[tuple[str, bool], list[str]] = {}
+    token = _collected.set(remarks)
     try:
-        yield lines
+        yield notes
     finally:
-        _sources_by_note.reset(token)
-    lines += [_line(sources, message) for message, sources in collected.items()]
+        _collected.reset(token)
+    for (message, is_note), sources in remarks.items():
+        (notes.append if is_note else warn)(_line(sources, message))
+
+
+def _remark(source: str, message: str, is_note: bool) -> None:
+    remarks = _collected.get()
+    if remarks is None:
+        warnings.warn(_line([source], message), AnalysisWarning, stacklevel=4)
+    else:
+        remarks.setdefault((message, is_note), []).append(source)
 
 
 def _line(sources: list[str], message: str) -> str:

@@ -10,7 +10,7 @@ from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
 from aotlib.io.reading.cells import listed
 from aotlib.io.reading.dates.ordering import date_index, time_order
-from aotlib.io.reading.dates.timeline import check_dated, find_timeline
+from aotlib.io.reading.dates.timeline import check_dated, find_timeline, without_stray_rows
 from aotlib.io.reading.files import FilePath, load_cells, naming_the_file
 from aotlib.io.reading.layout.counters import axis_direction
 from aotlib.io.reading.numbers.columns import NumberReader
@@ -55,6 +55,8 @@ def read_prices(path: FilePath, column: str | None = None, **options: Any) -> pd
                 prices["open"] = opens
 
         priced = ~np.isnan(close)
+        if not settings.as_written:
+            priced = without_stray_rows(cells, timeline, priced)
         check_dated(cells, timeline, priced)
         days = timeline.written.astype("datetime64[D]")
         advice = "A price file needs one instrument and one row a day."

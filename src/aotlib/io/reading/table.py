@@ -1,33 +1,33 @@
 """A table of series, one a column."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from aotlib.errors import InputError
-from aotlib.io.reading.cells import Cells, as_mask, listed
-from aotlib.io.reading.dates.ordering import (
-    date_index,
-    order_with_ties,
-    steady_times,
-    time_order,
-    zoned_times,
+from aotlib.io.reading.cells import Cells, listed
+from aotlib.io.reading.dates import ordering
+from aotlib.io.reading.dates.timeline import (
+    Timeline,
+    check_dated,
+    find_timeline,
+    without_stray_rows,
 )
-from aotlib.io.reading.dates.timeline import check_dated, find_timeline
-from aotlib.io.reading.dates.written import read_clocks
-from aotlib.io.reading.files import FilePath, load_cells, naming_the_file
-from aotlib.io.reading.layout.counters import axis_direction, is_time_name
-from aotlib.io.reading.layout.kinds import Kind, mostly
+from aotlib.io.reading.dates.undated import TimeAxis, axis_index, find_time_axis
+from aotlib.io.reading.files import FilePath, load_contents, naming_the_file
 from aotlib.io.reading.layout.long_tables import name_columns, rows_of_series
+from aotlib.io.reading.layout.series_columns import all_series, chosen_series, warn_of_doubts
 from aotlib.io.reading.numbers.columns import NumberReader
 from aotlib.io.reading.options import ReadOptions, options_from
+from aotlib.io.reading.signals import Cube, Signals, sampled
 
 _REPEAT_ADVICE = (
-    "Remove the repeat, name the column that tells trials apart with --trial, "
-    "or use --date-column none to take the rows in the order of the file."
+    "Remove the repeat, name the column that tells trials apart with --trial or the one that "
+    "names the series with --series-column, or use --date-column none to take the rows in the "
+    "order of the file."
 )
 
 
@@ -39,15 +39,40 @@ def read_table(
 ) -> pd.DataFrame:
     """Read series as float columns, with NaN for missing values, oldest row first.
 
-    The index holds the file's dates or timestamps, and counts the rows if it has none. `columns`
-    selects series. `labels` names columns, such as a trial, that are kept as text after the series.
-    The other keywords are the fields of `ReadOptions`.
+    The index holds the file's dates or timestamps, the time since the start where only a sampling
+    rate is known, and else counts the rows. `columns` selects series. `labels` names columns, such
+    as a trial, that are kept as text after the series. The trials of a file of arrays come one
+    below the other, numbered in a column "trial". The other keywords are the fields of
+    `ReadOptions`.
     """
     settings = options_from(options)
-    label_names = _as_names(labels)
+    chosen, label_names = _as_names(columns), _as_names(labels)
     with naming_the_file(path):
-        cells = load_cells(path, settings, label_names)
-        return table_from(cells, _as_names(columns), label_names, settings)
+        contents = load_contents(path, settings, label_names, chosen)
+        if isinstance(contents, Cube):
+            if contents.axes is None:
+                raise InputError(
+                    f"the array has the shape {contents.values.shape}, but a table needs one row a "
+                    "time and one column a series. Pass the array itself to analyse, with axes=."
+                )
+            contents = contents.in_order(contents.axes)
+        if isinstance(contents, Signals):
+            first, *others = contents.tables(chosen, settings)
+            numbered = (own.assign(trial=str(n)) for n, own in enumerate([first, *others], start=1))
+            return pd.concat(numbered) if others else first
+        return table_from(contents, chosen, label_names, settings)
+
+
+@dataclass
+class _Columns:
+    """The part that each column of a table plays, by its position."""
+
+    series: dict[int, np.ndarray]
+    labels: dict[int, np.ndarray]  # Those that the user named.
+    names: dict[int, np.ndarray]  # Those that could name the series of a long table.
+    timeline: Timeline | None
+    axis: TimeAxis | None
+    axis_is_index: bool
 
 
 def table_from(
@@ -61,80 +86,31 @@ def table_from(
 ) -> pd.DataFrame:
     """The table that `read_table` gives.
 
-    A `lenient` one may be long, keeping the columns that name its series, and trades may share a
-    timestamp. A `zoned` one keeps a stated offset from UTC in its index.
+    A `lenient` one may be long, keeping the columns that name its series; its index may be a
+    column of years or seconds; and trades may share a timestamp. A `zoned` one keeps a stated
+    offset from UTC in its index.
     """
-    numbers = NumberReader(cells, options)
-    labelled = [cells.find(name, "named as a label") for name in labels]
-    texts = {position: cells.text(position).to_numpy() for position in labelled}
-    groups = list(texts.values())
-    wanted = _rows_named(numbers, columns) if lenient else None
-    chosen = [cells.find(name, "--columns") for name in columns if wanted is None]
-    timeline = find_timeline(numbers, options, taken=texts, series=chosen)
-    used = {*texts, *(timeline.positions if timeline else ())}
-    others = [position for position in range(len(cells.names)) if position not in used]
-    if lenient:
-        spare = [position for position in others if position not in chosen]
-        names = name_columns(numbers, others, timeline, groups)
-        texts |= {
-            position: cells.text(position).to_numpy() for position in names if position in spare
-        }
-        others = [position for position in others if position not in texts]
-    long = len(texts) > len(groups)
-    if chosen:
-        series = _chosen_series(numbers, [p for p in dict.fromkeys(chosen) if p not in used])
-    else:
-        series = _all_series(numbers, others, list(texts.values()))
-    if not series:
-        raise InputError(
-            f"no column holds a series of numbers. The columns are {listed(cells.names)}; "
-            "if they are not split rightly, use --separator."
-        )
-    _warn_of_doubts(numbers, series)
-
+    wanted = rows_of_series(cells, columns) if lenient else None
+    found = _find_columns(cells, columns if wanted is None else (), labels, options, lenient)
     rows = np.arange(len(cells)) if wanted is None else np.flatnonzero(wanted)
-    index = None
-    if timeline is not None:
-        undated = np.isnat(timeline.written)
-        if undated.any():
-            for values in series.values():
-                check_dated(cells, timeline, ~np.isnan(values))
-        rows = rows[~undated[rows]]
-        times, zone = (
-            zoned_times(cells, timeline) if zoned else (steady_times(cells, timeline), None)
-        )
-        try:
-            rows = time_order(cells, times, rows, groups, _REPEAT_ADVICE)
-        except InputError:
-            if not (long or (lenient and _could_be_trades(times[rows], series, bool(groups)))):
-                raise
-            rows = order_with_ties(times, rows)
-        index = date_index(times[rows]).tz_localize(zone)
-    elif options.date_column is None and _runs_backwards(numbers, others, list(texts.values())):
-        rows = rows[::-1]
+    if found.timeline is None:
+        rows, index = _undated_rows(cells, found, rows, options)
+    else:
+        rows = _rows_with_dates(cells, found.timeline, found.series, rows, options)
+        rows, index = _in_time_order(cells, found, found.timeline, rows, lenient, zoned)
 
-    table = _assemble(cells, series, rows)
-    for position, text in texts.items():
+    names = [cells.names[position] for position in found.series]
+    block = np.empty((len(names), len(rows)))
+    for target, position in zip(block, list(found.series), strict=True):
+        target[:] = found.series.pop(position)[rows]
+    table = pd.DataFrame(block.T, index, names, copy=False)
+    for position, text in (found.labels | found.names).items():
         table[cells.names[position]] = text[rows]
-    if index is not None:
-        table.index = index
+    stated: dict[str, Any] = {"units": cells.units, "transform_codes": cells.transform_codes}
+    for key, by_name in stated.items():
+        if own := {name: by_name[name] for name in names if by_name.get(name)}:
+            table.attrs[key] = own
     return table
-
-
-def _rows_named(numbers: NumberReader, columns: Sequence[str]) -> np.ndarray | None:
-    """In a long table the series that a user chooses are values of a column, not headers."""
-    cells = numbers.cells
-    headers = {name.casefold() for name in cells.names}
-    if not columns or any(name.strip().casefold() in headers for name in columns):
-        return None
-    return rows_of_series(cells, list(range(len(cells.names))), columns)
-
-
-def _could_be_trades(times: np.ndarray, series: dict[int, np.ndarray], labelled: bool) -> bool:
-    if np.all(times.astype("datetime64[D]") == times):
-        return False
-    sparse = np.mean([np.isnan(values).mean() for values in series.values()]) > 0.2
-    return labelled or bool(sparse) or len(series) == 1
 
 
 def _as_names(names: Iterable[str] | None) -> list[str]:
@@ -143,85 +119,101 @@ def _as_names(names: Iterable[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else [str(name) for name in names]
 
 
-def _chosen_series(numbers: NumberReader, positions: list[int]) -> dict[int, np.ndarray]:
-    series = {}
-    for position in positions:
-        values = numbers.read(position)
-        if values is None:
-            row = int(np.argmax(as_mask(pc.not_equal(numbers.cells.text(position), ""))))
-            raise InputError(f"{numbers.cells.cite(position, row)}; it holds text, not numbers.")
-        if np.isnan(values).all():
-            raise InputError(f"column {numbers.cells.names[position]!r} has no values.")
-        series[position] = values
-    return series
+def _find_columns(
+    cells: Cells, columns: Sequence[str], labels: Sequence[str], options: ReadOptions, lenient: bool
+) -> _Columns:
+    numbers = NumberReader(cells, options)
+    labelled = [cells.find(name, "named as a label") for name in labels]
+    texts = {position: cells.text(position).to_numpy() for position in labelled}
+    chosen = list(dict.fromkeys(cells.find(name, "--columns") for name in columns))
+    timeline = find_timeline(numbers, options, taken=texts, series=chosen)
+    used = {*texts, *(timeline.positions if timeline else ())}
+    others = [position for position in range(len(cells.names)) if position not in used]
+    naming = name_columns(numbers, others, timeline, list(texts.values())) if lenient else []
+    names = {p: cells.text(p).to_numpy() for p in naming if p not in chosen}
+    others = [position for position in others if position not in names]
+    groups = [*texts.values(), *names.values()]
 
-
-def _all_series(
-    numbers: NumberReader, positions: list[int], labels: list[np.ndarray]
-) -> dict[int, np.ndarray]:
-    cells = numbers.cells
-    series = {}
-    left_out: dict[str, list[str]] = {}
-    for position in positions:
-        values = numbers.read(position)
-        if values is None:
-            reason = "holding text"
-        elif np.isnan(values).all():
-            if not cells.headers[position]:
-                continue  # What a trailing separator leaves.
-            reason = "empty"
-        elif axis_direction(cells, position, values, labels):
-            reason = "counting rows or time (--columns can choose it)"
-        else:
-            series[position] = values
-            continue
-        left_out.setdefault(reason, []).append(cells.names[position])
-    for reason, names in left_out.items():
-        subject = (
-            f"column {listed(names)} is" if len(names) == 1 else f"columns {listed(names)} are"
+    untimed = timeline is None and options.date_column is None
+    axis = find_time_axis(numbers, others, groups) if untimed else None
+    as_index = False
+    if lenient and axis and axis.position not in chosen and axis.tells_rows_apart(groups):
+        as_index = True
+        others.remove(axis.position)
+    if chosen:
+        series = chosen_series(numbers, [position for position in chosen if position not in used])
+    else:
+        # Without its counters, a long table could not be lined up.
+        series = all_series(numbers, others, groups, bool(names) and untimed and not as_index)
+    if not series:
+        raise InputError(
+            f"no column holds a series of numbers. The columns are {listed(cells.names)}; "
+            "if they are not split rightly, use --separator."
         )
-        cells.warn(f"{subject} left out as {reason}.")
-    return series
+    warn_of_doubts(numbers, series)
+    return _Columns(series, texts, names, timeline, axis, as_index)
 
 
-def _warn_of_doubts(numbers: NumberReader, series: dict[int, np.ndarray]) -> None:
-    cells = numbers.cells
-    for position, values in series.items():
-        numbers.warn_of_sentinels(position, values)
-        header, name = cells.headers[position], cells.names[position]
-        if header and header != name:
-            cells.warn(f"the name {header!r} is repeated, so column {position + 1} is {name!r}.")
+def _undated_rows(
+    cells: Cells, found: _Columns, rows: np.ndarray, options: ReadOptions
+) -> tuple[np.ndarray, pd.Index]:
+    axis, rate = found.axis, options.rate or cells.rate
+    if axis and axis.falls:
+        rows = rows[::-1]
+        cells.warn(
+            f"column {cells.names[axis.position]!r} falls, so the rows are read from last to "
+            "first. Use --date-column none to keep the order of the file."
+        )
+    if axis and found.axis_is_index and not rate:
+        return rows, axis_index(axis, cells.names[axis.position], rows)
+    index = sampled(len(rows), rate)
+    if rate and (groups := [text[rows] for text in (found.labels | found.names).values()]):
+        # Rows of several trials or series may alternate, so each group keeps its own time.
+        if axis and found.axis_is_index:
+            return rows, index[np.unique(axis.values[rows], return_inverse=True)[1]]
+        if found.names:
+            return rows, index[pd.Series(rows).groupby(groups).cumcount()]
+    return rows, index
 
 
-def _runs_backwards(numbers: NumberReader, positions: list[int], labels: list[np.ndarray]) -> bool:
-    """Whether an undated table's time axis falls, which would turn every arrow round."""
-    cells = numbers.cells
-    for position in positions:
-        if not is_time_name(cells.headers[position]):
-            continue
-        try:
-            if mostly(Kind.CLOCK, cells.sample(position)):
-                values = read_clocks(cells, position, cells.text(position))[0].astype(float)
-            elif (parsed := numbers.read(position)) is not None:
-                values = parsed
-            else:
-                continue
-        except InputError:
-            continue  # A fault in a column that is not used stops nothing.
-        direction = axis_direction(cells, position, values, labels)
-        if direction < 0:
-            cells.warn(
-                f"column {cells.names[position]!r} falls, so the rows are read from last to first. "
-                "Use --date-column none to keep the order of the file."
-            )
-        if direction:
-            return direction < 0
-    return False
+def _rows_with_dates(
+    cells: Cells,
+    timeline: Timeline,
+    series: dict[int, np.ndarray],
+    rows: np.ndarray,
+    options: ReadOptions,
+) -> np.ndarray:
+    if options.rate:
+        cells.warn("--rate is not used, because the file has dates. Add --date-column none.")
+    undated = np.isnat(timeline.written)
+    if undated.any():
+        filled = np.any([~np.isnan(values) for values in series.values()], axis=0)
+        if not options.as_written:
+            filled = without_stray_rows(cells, timeline, filled)
+        check_dated(cells, timeline, filled)
+    return rows[~undated[rows]]
 
 
-def _assemble(cells: Cells, series: dict[int, np.ndarray], rows: np.ndarray) -> pd.DataFrame:
-    names = [cells.names[position] for position in series]
-    block = np.empty((len(series), len(rows)))
-    for target, position in zip(block, list(series), strict=True):
-        target[:] = series.pop(position)[rows]
-    return pd.DataFrame(block.T, columns=names, copy=False)
+def _in_time_order(
+    cells: Cells, found: _Columns, timeline: Timeline, rows: np.ndarray, lenient: bool, zoned: bool
+) -> tuple[np.ndarray, pd.Index]:
+    zone = None
+    if zoned:
+        times, zone = ordering.zoned_times(cells, timeline)
+    else:
+        times = ordering.steady_times(cells, timeline)
+    try:
+        rows = ordering.time_order(cells, times, rows, list(found.labels.values()), _REPEAT_ADVICE)
+    except InputError:
+        if not (found.names or (lenient and _could_be_trades(times[rows], found))):
+            raise
+        rows = ordering.order_with_ties(times, rows)
+    return rows, ordering.date_index(times[rows]).tz_localize(zone)
+
+
+def _could_be_trades(times: np.ndarray, found: _Columns) -> bool:
+    """Times of day that repeat are a fault only in a full table of several series."""
+    if np.all(times.astype("datetime64[D]") == times):
+        return False
+    sparse = np.mean([np.isnan(values).mean() for values in found.series.values()]) > 0.2
+    return bool(found.labels or sparse or len(found.series) == 1)

@@ -90,7 +90,7 @@ HEADER_WORDS = DATE | TIME | YEAR | MONTH | CLOSE | LAST | OPEN | HIGH | LOW | V
 
 _MISSING = (
     "|.|..|...|-|--|---|–|—|…|?|:|na|n/a|n.a.|n.a|#na|#n/a|#n/a n/a|<na>|nan|-nan|nat|null|(null)"
-    "|none|nil|missing|nd|n/d|n.d.|#n/d|#nv|#n/b|#н/д|н/д|k.a.|no data|\\n"
+    "|none|nil|missing|nd|n/d|n.d.|#n/d|#nv|#n/b|#н/д|н/д|k.a.|no data|***|****|*****|\\n"
 )
 MISSING = frozenset(_MISSING.split("|"))
 

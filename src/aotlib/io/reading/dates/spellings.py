@@ -52,6 +52,19 @@ def date_fields(text: str) -> dict[str, Fields]:
     return {}
 
 
+def months_covered(text: str) -> int:
+    """12 for a year, 3 for a quarter, 1 for a month, and 0 for a spelling that names a day."""
+    text = fold(text)
+    if text.isdecimal():
+        return {4: 12, 6: 1}.get(len(text), 0)
+    if _QUARTER.fullmatch(text):
+        return 3
+    named = any(
+        w in MONTH_NUMBERS and w not in WORDS_IN_DATES for w in re.findall(r"[^\W\d_]+", text)
+    )
+    return int(len(re.findall(r"\d+", text)) + named == 2)
+
+
 def _numeric_fields(numbers: list[str]) -> dict[str, Fields]:
     lengths = "".join(str(min(len(number), 9)) for number in numbers).replace("1", "2")
     if lengths == "8":

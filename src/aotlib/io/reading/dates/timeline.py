@@ -13,6 +13,7 @@ from aotlib.io.reading.cells import Cells, as_mask
 from aotlib.io.reading.dates.numeric import packed_clocks, read_numeric_dates
 from aotlib.io.reading.dates.written import NOT_A_DATE, calendar_days, read_clocks, read_dates
 from aotlib.io.reading.layout.kinds import Kind, mostly
+from aotlib.io.reading.notes import note
 from aotlib.io.reading.numbers.columns import NumberReader
 from aotlib.io.reading.options import ReadOptions
 
@@ -58,6 +59,20 @@ def check_dated(cells: Cells, timeline: Timeline, rows: np.ndarray) -> None:
             f"{cells.cite(timeline.positions[0], int(np.argmax(undated)))}, so that row has values "
             "but no valid date or time. Correct or remove the row."
         )
+
+
+def without_stray_rows(cells: Cells, timeline: Timeline, filled: np.ndarray) -> np.ndarray:
+    """Which rows count as filled, once an undated first or last one is taken for a remark."""
+    filled = filled.copy()
+    rows = np.flatnonzero(filled)
+    for row in (rows[0], rows[-1]) if len(rows) > 2 else ():
+        if str(cells.text(timeline.positions[0])[int(row)]).lower() in words.MISSING:
+            filled[row] = False
+            note(
+                cells.source,
+                f"{cells.place(row)} has no date and is left out; --as-written refuses it.",
+            )
+    return filled
 
 
 def _from_chosen(numbers: NumberReader, position: int, options: ReadOptions) -> Timeline:

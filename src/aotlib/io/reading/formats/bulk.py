@@ -72,13 +72,21 @@ def read_in_bulk(
         pc.utf8_trim_whitespace(column) if pa.types.is_string(column.type) else column
         for column in table.columns
     ]
-    return Cells(
+    if pa.types.is_string(columns[0].type) and _has_comments(columns[0]):
+        return None
+    cells = Cells(
         file.source,
         layout.headers,
         columns,
         lines=lines if len(lines) == table.num_rows else None,
         decimal=decimal if decimal in marks else None,
     )
+    layout.annotate(cells)
+    return cells
+
+
+def _has_comments(first_column: pa.ChunkedArray) -> bool:
+    return any(pc.any(pc.starts_with(first_column, mark)).as_py() for mark in "#%")
 
 
 def _proven_mark(cells: tuple[str, ...]) -> str | None:

@@ -19,20 +19,22 @@ from aotlib.io.reading.layout.body import HEAD_ROWS, find_layout
 from aotlib.io.reading.layout.rows import gather
 from aotlib.io.reading.options import ReadOptions
 
+_MOST_FIRST_LINES = 20_000
+
 
 def read_delimited(path: Path, source: str, options: ReadOptions, labels: Collection[str]) -> Cells:
     encoding = detect_encoding(path, source, options.encoding)
     try:
         with path.open(encoding=encoding) as handle:
             lines = _bounded_lines(handle)
-            first_lines = list(islice(lines, HEAD_ROWS))
+            first_lines = _first_lines(lines)
             _refuse_other_text("".join(first_lines[:20]))
             first_lines[0] = first_lines[0].lstrip("\ufeff")
             separator = options.separator or detect_separator(first_lines)
             if EXCEL_HINT.fullmatch(first_lines[0]):
                 first_lines[0] = "\n"
             rows = split_rows(chain(first_lines, lines), separator)
-            head = list(islice(rows, HEAD_ROWS))
+            head = list(islice(rows, max(HEAD_ROWS, len(first_lines))))
             layout = find_layout(head, options.header, source, "line")
             body = head[layout.start :]
             file = TextFile(path, source, encoding, separator)
@@ -46,6 +48,16 @@ def read_delimited(path: Path, source: str, options: ReadOptions, labels: Collec
     cells.separator = separator
     _refuse_swallowed_rows(cells)
     return cells
+
+
+def _first_lines(lines: Iterator[str]) -> list[str]:
+    """Enough lines to show the layout, however many comments come before the table."""
+    first = list(islice(lines, HEAD_ROWS))
+    while len(first) < _MOST_FIRST_LINES and any(line[:1] in "#%" for line in first[-50:]):
+        if not (more := list(islice(lines, HEAD_ROWS))):
+            break
+        first += more
+    return first
 
 
 def _bounded_lines(handle: TextIO) -> Iterator[str]:
@@ -63,7 +75,6 @@ def _refuse_other_text(start: str) -> None:
     other_formats = {
         "a web page or XML": ("<!doctype", "<html", "<?xml", "<table"),
         "JSON": ("{", "[{", "[[", "[\n"),
-        "a PDF document": ("%pdf",),
         "a Git LFS pointer": ("version https://git-lfs",),
     }
     for name, beginnings in other_formats.items():

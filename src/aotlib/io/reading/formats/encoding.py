@@ -30,19 +30,21 @@ def detect_encoding(path: Path, source: str, declared: str | None) -> str:
             return encoding
     if declared:
         return codecs.lookup(declared).name
+    if wide := unmarked_wide_encoding(start):
+        return wide
     if b"\0" in start:
-        return _utf16_without_mark(start)
+        line = start[: start.index(0)].count(b"\n") + 1
+        raise InputError(f"line {line} holds NUL bytes, as after a failed write. Remove them.")
     return "utf-8" if _is_utf8(path) else _guess_code_page(path, source)
 
 
-def _utf16_without_mark(start: bytes) -> str:
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 40:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    raise InputError(
-        "this is not a text table, a workbook, a Parquet file or a .npy array. "
-        "If it is text, name its encoding with --encoding."
-    )
+def unmarked_wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a byte-order mark, which shows in plain text between zeros."""
+    for encoding in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be") if 0 in start else ():
+        text = start.decode(encoding, errors="replace")
+        if "\0" not in text and 2 * len(re.findall(r"[\d\s,;.:/A-Za-z-]", text)) > len(text):
+            return encoding if re.search(r"[\r\n]", text) or "," in text else None
+    return None
 
 
 def _is_utf8(path: Path) -> bool:

@@ -11,11 +11,14 @@ from aotlib.io.reading.layout.kinds import Kind, kind_of
 
 # In order of precedence: the later ones also occur inside numbers and dates.
 _WEIGHTS = {"\t": 1.0, ";": 1.0, "|": 1.0, ",": 0.95, " ": 0.75}
+_COMMENT = re.compile(r"\s*[#%]")
+_OPEN_QUOTE = re.compile(r'[\s,;|]"[^"]*$')
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
     """Rows with the number of the line where each starts. A space stands for any run of blanks."""
+    lines = map(_without_open_quote, lines)
     if separator == " ":
         lines = (line.replace("\t", " ").strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -30,11 +33,17 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
         ) from None
 
 
+def _without_open_quote(line: str) -> str:
+    """A lone quotation mark in a comment must not swallow the lines below it."""
+    return line.replace('"', "") if line[:1] in "#%" and _OPEN_QUOTE.search(line) else line
+
+
 def detect_separator(lines: list[str]) -> str:
     """The separator that gives rows of one length whose cells are numbers and dates."""
     if hint := EXCEL_HINT.fullmatch(lines[0]):
         return hint[1]
     with_digits = [line for line in lines if re.search(r"\d", line)] or lines
+    with_digits = [line for line in with_digits if not _COMMENT.match(line)] or with_digits
     # Titles crowd the start of a file, so the sample is spread over the later part.
     later = with_digits[len(with_digits) // 3 :]
     sample = later[:: max(1, len(later) // 12)]

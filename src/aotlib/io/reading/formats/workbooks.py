@@ -3,7 +3,7 @@
 import datetime
 import io
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -12,20 +12,37 @@ from typing import Any
 from aotlib.errors import InputError
 from aotlib.io.reading import limits
 from aotlib.io.reading.cells import Cells, Row, listed
+from aotlib.io.reading.formats.file import File
 from aotlib.io.reading.layout.body import HEAD_ROWS, find_layout
 from aotlib.io.reading.layout.kinds import Kind, kind_of
 from aotlib.io.reading.layout.rows import gather
 from aotlib.io.reading.options import ReadOptions
 
-Sheets = dict[str, Iterable[Sequence[Any]]]
+Sheets = Mapping[str, Iterable[Sequence[Any]]]
+
+
+def is_xlsx(file: File) -> bool:
+    return any(name.startswith("xl/") for name in file.members)
+
+
+def read_xlsx(file: File) -> Cells:
+    return read_workbook(file.path, file.source, file.options, legacy=False)
+
+
+def read_xls(file: File) -> Cells:
+    return read_workbook(file.path, file.source, file.options, legacy=True)
 
 
 def read_workbook(path: Path, source: str, options: ReadOptions, legacy: bool) -> Cells:
     with _xls_sheets(path) if legacy else _xlsx_sheets(path) as sheets:
-        texts = {name: _as_text(values, options.decimal or ".") for name, values in sheets.items()}
-        heads = {name: list(islice(rows, HEAD_ROWS)) for name, rows in texts.items()}
-        chosen = _choose_sheet(heads, options.sheet)
-        table = heads[chosen] + list(texts[chosen])
+        return from_sheets(sheets, source, options)
+
+
+def from_sheets(sheets: Sheets, source: str, options: ReadOptions) -> Cells:
+    texts = {name: _as_text(values, options.decimal or ".") for name, values in sheets.items()}
+    heads = {name: list(islice(rows, HEAD_ROWS)) for name, rows in texts.items()}
+    chosen = _choose_sheet(heads, options.sheet)
+    table = heads[chosen] + list(texts[chosen])
     width = max(map(len, table), default=0)
     limits.check_shape(len(table), width)
     # A table need not start in column A.

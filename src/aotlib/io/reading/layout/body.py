@@ -1,15 +1,19 @@
 """Where the table sits among titles, headers and footers."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from aotlib.errors import InputError, warn
+from aotlib.errors import InputError
 from aotlib.io.reading import limits, vocabulary
-from aotlib.io.reading.cells import Row, shortened
+from aotlib.io.reading.cells import Cells, Row, shortened
+from aotlib.io.reading.layout.annotations import holds_codes, transform_codes_in, units_in
 from aotlib.io.reading.layout.headers import column_names, is_numeric_header
 from aotlib.io.reading.layout.kinds import VALUES, Kind, kind_of
+from aotlib.io.reading.notes import caution
 
 HEAD_ROWS = 400
+_SPREADSHEET_ERROR = re.compile(r"#[^ ]+[!?]")
 
 
 @dataclass(frozen=True)
@@ -17,14 +21,28 @@ class Layout:
     headers: list[str]
     start: int  # The position of the first row of data.
     kinds: list[Kind]  # What each column mostly holds.
+    units: list[str] = field(default_factory=list)
+    transform_codes: list[int] = field(default_factory=list)
+
+    def annotate(self, cells: Cells) -> None:
+        cells.units = dict(zip(cells.names, self.units, strict=False))
+        cells.transform_codes = dict(zip(cells.names, self.transform_codes, strict=False))
 
 
 def is_blank(cells: list[str]) -> bool:
     return not "".join(cells).strip()
 
 
-def is_comment(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].startswith(("# ", "##", "```")) and cells[0].strip("#") != ""
+def is_comment(cells: list[str], kinds: list[Kind] | None = None) -> bool:
+    """A row after # or %. Where the table's rows begin with text, '#1' could be a label."""
+    if not cells or not cells[0].startswith(("#", "%", "```")):
+        return False
+    if cells[0].startswith(("# ", "% ", "##", "%%", "```")):
+        return cells[0].strip("#") != "" or len(cells[0]) < 3 or not any(cells[1:])
+    if cells[0].lower() in vocabulary.MISSING or _SPREADSHEET_ERROR.fullmatch(cells[0]):
+        return False
+    labelled = kinds is None or (kinds[0] is Kind.TEXT and len(cells) == len(kinds))
+    return cells[0] in ("#", "%") or not labelled
 
 
 def find_layout(head: list[Row], header: bool | None, source: str, line_word: str) -> Layout:
@@ -36,6 +54,8 @@ def find_layout(head: list[Row], header: bool | None, source: str, line_word: st
     if start is None:
         start = next(i for i, cells in enumerate(rows) if _has_values(cells, kinds))
     above = [i for i in range(start) if not is_blank(rows[i]) and not _is_decoration(rows[i])]
+    coded = [i for i in above[1:] if holds_codes(rows[i], kinds)]
+    above = [i for i in above if i not in coded]
     # Faulty rows right under the header belong to the body, where they are reported.
     while len(above) > 1 and _is_faulty_data(rows[above[-1]], rows[above[-2]], kinds):
         start = above.pop()
@@ -45,23 +65,28 @@ def find_layout(head: list[Row], header: bool | None, source: str, line_word: st
     unnamed = Layout([""] * len(kinds), start, kinds)
     if header is False:
         return unnamed
-    names = column_names(_adjoining(rows, above), kinds, rows[start : start + 20])
+    block = _adjoining(rows, above)
+    names = column_names(block, kinds, rows[start : start + 20])
     if names is not None:
         for i in above[1:][-1:]:
             if _has_values(rows[i], kinds) and rows[i] != names and rows[i][0] != "Ticker":
-                warn(f"{source}: {line_word} {head[i].line} is taken as part of the header.")
-        return Layout(names, start, kinds)
+                caution(source, f"{line_word} {head[i].line} is taken as part of the header.")
+        codes = transform_codes_in([rows[i] for i in coded])
+        return Layout(names, start, kinds, units_in(block, names), codes)
     if header or is_numeric_header(rows[start], kinds, rows[start + 1 : start + 50]):
         return Layout((rows[start] + unnamed.headers)[: len(kinds)], start + 1, kinds)
+    if _could_be_month_grid(rows[start : start + 3]):
+        return unnamed
     if above and above[-1] == start - 1 and not rows[start - 1][0].startswith(("#", "%")):
         raise InputError(
             f"{line_word} {head[start - 1].line} has {len(rows[start - 1])} cells but the rows "
             f"below it have {len(kinds)}. Look for numbers with unquoted commas, or use "
             "--separator. If the columns have no names, use --no-header."
         )
-    warn(
-        f"{source}: no header found, so the columns are named x1, x2 and so on. "
-        "Use --header if the first row holds names, or --no-header to confirm."
+    caution(
+        source,
+        "no header found, so the columns are named x1, x2 and so on. "
+        "Use --header if the first row holds names, or --no-header to confirm.",
     )
     return unnamed
 
@@ -69,14 +94,15 @@ def find_layout(head: list[Row], header: bool | None, source: str, line_word: st
 def is_footer(cells: list[str], kinds: list[Kind]) -> bool:
     """Whether a row at the end of the file is a note or a summary rather than data."""
     cells = [cell.strip() for cell in cells]
-    if is_blank(cells):
+    if is_blank(cells) or is_comment(cells, kinds):
         return True
     if _starts_with_date(cells, kinds):
         return False
     found = [kind_of(cell) for cell in cells]
     if not any(kind in VALUES for kind in found):
         return Kind.TEXT in found or len(cells) < len(kinds)
-    if kinds[0] is not Kind.TEXT and len(cells) < len(kinds) and found[0] is Kind.TEXT:
+    short = len(cells) < len(kinds) and kinds[0] is not Kind.TEXT
+    if short and (found[0] is Kind.TEXT or kinds[0] is Kind.DATE or _is_lone_code(cells)):
         return True
     return any(
         kind is Kind.TEXT
@@ -90,15 +116,30 @@ def without_footer(rows: list[Row], kinds: list[Kind], source: str, line_word: s
     while end and is_footer(rows[end - 1].cells, kinds):
         end -= 1
     for row in rows[end:]:
-        if _has_values(row.cells, kinds):
+        if _has_values(row.cells, kinds) and not is_comment(row.cells, kinds):
             shown = shortened(" ".join(row.cells).strip(), 40)
-            warn(f"{source}: {line_word} {row.line} ({shown!r}) is left out as a footer.")
+            caution(source, f"{line_word} {row.line} ({shown!r}) is left out as a footer.")
             break
     return rows[:end]
 
 
+def _could_be_month_grid(rows: list[list[str]]) -> bool:
+    """A year and its twelve months need no names, and may follow a line with the span of years."""
+    years = [
+        int(row[0]) for row in rows if len(row) in (13, 14) and re.fullmatch(r"[12]\d{3}", row[0])
+    ]
+    return len(years) == 3 and abs(years[2] - years[0]) == 2
+
+
+def _is_lone_code(cells: list[str]) -> bool:
+    """Climate indices state their code for a missing value on a line below the table."""
+    return len(cells) == 1 and re.fullmatch(r"-9+(\.9*0*)?", cells[0]) is not None
+
+
 def _column_kinds(rows: list[list[str]]) -> list[Kind]:
     filled = [cells for cells in rows if not is_blank(cells) and not is_comment(cells)]
+    unmarked = [cells for cells in filled if not cells[0].startswith(("#", "%"))]
+    filled = unmarked if sum(map(_has_number, unmarked)) > 1 else filled
     sample: list[list[str]] = []
     for part in (filled[len(filled) // 2 :: max(1, len(filled) // 24)], filled):
         sample = sample or [cells for cells in part if _has_number(cells)]
@@ -143,7 +184,7 @@ def _starts_with_date(cells: list[str], kinds: list[Kind]) -> bool:
 
 
 def _is_data(cells: list[str], kinds: list[Kind]) -> bool:
-    if len(cells) != len(kinds) or is_comment(cells):
+    if len(cells) != len(kinds) or is_comment(cells, kinds):
         return False
     if Kind.DATE in kinds:
         return _starts_with_date(cells, kinds) and not is_blank(cells[1:])
@@ -152,10 +193,10 @@ def _is_data(cells: list[str], kinds: list[Kind]) -> bool:
 
 
 def _is_faulty_data(cells: list[str], previous: list[str], kinds: list[Kind]) -> bool:
-    if _starts_with_date(cells, kinds):
+    if _starts_with_date(cells, kinds) and not is_comment(cells, kinds):
         return True
     # Under a mere title, a row with numbers in it is a header with numeric names.
-    if 2 * sum(map(bool, previous)) <= len(kinds) or is_comment(cells):
+    if 2 * sum(map(bool, previous)) <= len(kinds) or is_comment(cells, kinds):
         return False
     if Kind.DATE in kinds:
         date = "".join(cells[kinds.index(Kind.DATE) :][:1])

@@ -1,19 +1,10 @@
 """Column names from the rows above the data."""
 
-import re
-
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary
 from aotlib.io.reading.cells import shortened
+from aotlib.io.reading.layout.annotations import count_units
 from aotlib.io.reading.layout.kinds import Kind, kind_of
-
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[%°µ$€£].{0,3}|\w{1,3}/\w{1,3}[23²³]?|[ymd]{2,4}[-/.][ymd/.-]+.*|units?|"
-    r"[mck]m|[mk]g|[mu]v|k?hz|[hk]?pa|mbar|deg ?[cf]?|knots?|kts?|pp[mb]|usd|eur|gbp|percent|"
-    r"celsius|kelvin|degrees?|volts?|met(?:er|re)s|"
-    r"\d+[sdn]",
-    re.IGNORECASE,
-)
 
 
 def column_names(
@@ -63,9 +54,11 @@ def _fitted(cells: list[str], kinds: list[Kind], body: list[list[str]]) -> list[
     """The row with one cell a column, if it can be lined up with the body."""
     width = len(kinds)
     if cells[0] in ("#", "%") and len(cells) == width + 1:
-        cells = cells[1:]
-    elif len(cells[0]) > 1 and cells[0].startswith("#"):
-        cells = [cells[0].lstrip("# "), *cells[1:]]
+        cells = [cell.removesuffix(",") for cell in cells[1:]]
+    elif cells[0] in ("#", "%") and kinds[0] is not Kind.NUMBER:
+        return None
+    elif (len(cells[0]) > 1 and cells[0].startswith("#")) or _is_commented_time(cells[0]):
+        cells = [cells[0].lstrip("#% "), *cells[1:]]
     if len(cells) >= width:
         return None if any(cells[width:]) else cells[:width]
     if all(not any(row[len(cells) :]) for row in body):
@@ -77,6 +70,11 @@ def _fitted(cells: list[str], kinds: list[Kind], body: list[list[str]]) -> list[
         if len(cells) > 1 and _has_row_names(cells, kinds, body):
             return ["", *cells]
     return None
+
+
+def _is_commented_time(name: str) -> bool:
+    """'% date' is a name in a comment, where '% change' is a name as it stands."""
+    return name.startswith("%") and vocabulary.key(name) in vocabulary.HEADER_WORDS
 
 
 def _is_date_word(name: str) -> bool:
@@ -100,7 +98,7 @@ def _names_most_columns(cells: list[str], kinds: list[Kind]) -> bool:
 def _merit(cells: list[str], kinds: list[Kind]) -> tuple[bool, int, int, int]:
     """Names beat units, distinct names beat group names, and known words beat others."""
     filled = [cell for cell in cells if cell]
-    units = sum(bool(_UNIT.fullmatch(cell)) for cell in filled)
+    units = count_units(filled)
     series = {c for c, kind in zip(cells, kinds, strict=True) if c and kind is not Kind.DATE}
     known = sum(vocabulary.key(cell) in vocabulary.HEADER_WORDS for cell in filled)
     return 2 * units <= len(filled), len(series), known, -units

@@ -27,32 +27,40 @@ def name_columns(
 ) -> list[int]:
     """The columns that could tell series apart, if the table looks long; else none."""
     cells = numbers.cells
-    numeric = [position for position in positions if numbers.is_numeric(position)]
+    numeric = {position for position in positions if numbers.is_numeric(position)}
     names = [
         position
         for position in positions
         if (position not in numeric or _holds_codes(numbers, position))
+        and not is_time_name(cells.headers[position])
         and 2 <= pc.count_distinct(cells.text(position)).as_py() <= len(cells) / 2
     ]
     if not names:
         return []
-    clocks = [p for p in numeric if timeline is None and is_time_name(cells.headers[p])]
+    clocks = [p for p in positions if timeline is None and _counts_time(cells.headers[p])]
+    clocks = [position for position in clocks if position not in names]
     times = [timeline.written] if timeline else [cells.text(p).to_numpy() for p in clocks]
     if times and pd.MultiIndex.from_arrays([*times, *labels]).duplicated().mean() > _REPEATED_SHARE:
         return names
     # Trades of several instruments seldom share a time.
     named = [position for position in names if _is_name_header(cells.headers[position])]
-    values = set(numeric) - {*names, *clocks}
+    values = numeric - {*names, *clocks}
     traded = timeline is not None and any(words.key(cells.headers[p]) in _PRICES for p in values)
     return named if len(values) == 1 or traded else []
 
 
-def rows_of_series(cells: Cells, positions: list[int], wanted: Sequence[str]) -> np.ndarray | None:
-    """Which rows belong to the wanted series, if one of these columns names any of them."""
-    for position in positions:
+def rows_of_series(cells: Cells, wanted: Sequence[str]) -> np.ndarray | None:
+    """Which rows hold the wanted series, where those are values of a column and not headers."""
+    headers = {name.casefold() for name in cells.names}
+    if not wanted or any(name.strip().casefold() in headers for name in wanted):
+        return None
+    for position, column in enumerate(cells.columns):
+        if pa.types.is_floating(column.type):
+            continue
         text = cells.text(position)
         known = pc.unique(text)
-        if found := [name for name in known.to_pylist() if name in wanted]:
+        found = [name for name in known.to_pylist() if name in wanted]
+        if found and len(known) <= len(cells) / 2:
             if absent := [name for name in wanted if name not in found]:
                 raise InputError(
                     f"column {cells.names[position]!r} never names {listed(absent, 'or')} "
@@ -60,6 +68,10 @@ def rows_of_series(cells: Cells, positions: list[int], wanted: Sequence[str]) ->
                 )
             return as_mask(pc.is_in(text, pa.array(found)))
     return None
+
+
+def _counts_time(header: str) -> bool:
+    return is_time_name(header) or words.key(header) in words.COUNTER
 
 
 def _is_name_header(header: str) -> bool:

@@ -1,5 +1,6 @@
 """The rows of a text file or a sheet, gathered into columns."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -38,7 +39,9 @@ def gather(body: Iterator[Row], layout: Layout, source: str, line_word: str) -> 
             chunk.append(flat.take(np.arange(position, len(flat), width)))
         pending = following
     columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
-    return Cells(source, layout.headers, columns, np.concatenate(lines), line_word)
+    cells = Cells(source, layout.headers, columns, np.concatenate(lines), line_word)
+    layout.annotate(cells)
+    return cells
 
 
 def _regular_rows(rows: list[Row], layout: Layout, line_word: str) -> list[Row]:
@@ -49,11 +52,15 @@ def _regular_rows(rows: list[Row], layout: Layout, line_word: str) -> list[Row]:
     regular = []
     for row in rows:
         cells = row.cells
-        if len(cells) == width and "# " not in cells[0]:
-            regular.append(row)
-        elif is_blank(cells) or is_comment(cells) or cells[0] == "#":
+        if is_comment(cells, layout.kinds):
             continue
-        elif len(cells) >= needed and is_blank(cells[width:]):
+        if len(cells) == width:
+            regular.append(row)
+        elif is_blank(cells):
+            continue
+        elif _lacks_nothing(cells, needed, width) or (
+            row is rows[-1] and _is_part_year(cells, layout)
+        ):
             regular.append(Row(row.line, (cells + [""] * width)[:width]))
         else:
             cause = (
@@ -66,3 +73,14 @@ def _regular_rows(rows: list[Row], layout: Layout, line_word: str) -> list[Row]:
                 f"columns. {cause}, or use --separator."
             )
     return regular
+
+
+def _lacks_nothing(cells: list[str], needed: int, width: int) -> bool:
+    """Whether only empty cells or a comment set the row's length apart."""
+    surplus = cells[width:]
+    return len(cells) >= needed and (is_blank(surplus) or is_comment(surplus))
+
+
+def _is_part_year(cells: list[str], layout: Layout) -> bool:
+    """The current year, in a table with a year a row and a month a column."""
+    return len(cells) <= 12 < len(layout.headers) < 20 and bool(re.fullmatch(r"20\d\d", cells[0]))

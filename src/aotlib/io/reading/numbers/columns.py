@@ -25,7 +25,7 @@ class NumberReader:
         self.decimal = options.decimal
         declared = [spelling.lower() for spelling in options.missing or ()]
         self.missing_text = pa.array([*MISSING, *declared])
-        self.missing_values = _numbers_among(declared)
+        self.missing_values = numbers_among(declared)
 
     def read(self, position: int) -> np.ndarray | None:
         """The column's values, NaN where missing; None for a column of text."""
@@ -133,7 +133,7 @@ class NumberReader:
         return {mark for mark in marks if mark}
 
 
-def _numbers_among(spellings: list[str]) -> list[float]:
+def numbers_among(spellings: list[str]) -> list[float]:
     """So that a declared -999 also covers -999.0."""
     numbers = []
     for spelling in spellings:

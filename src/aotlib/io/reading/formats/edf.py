@@ -1,0 +1,106 @@
+"""EDF and BDF, the formats of EEG and other biosignals."""
+
+import re
+import warnings
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from aotlib.errors import InputError, warn
+from aotlib.io.reading import limits
+from aotlib.io.reading.cells import distinct_names, find_name, listed
+from aotlib.io.reading.formats.file import File
+from aotlib.io.reading.notes import note
+from aotlib.io.reading.signals import Signals
+
+_TRIGGERS = re.compile(r"status|trig(ger)?s?|(event ?)?markers?|events?|sti ?\d+", re.IGNORECASE)
+_SHORTEST_PADDING = 4
+
+
+def is_edf(file: File) -> bool:
+    """The version, then a header of fixed width, which no line break divides."""
+    header = file.start[:256]
+    return header.startswith(b"0       ") and b"\n" not in header and header[184:185].isdigit()
+
+
+def read(file: File) -> Signals:
+    recording = _open(file)
+    names = distinct_names([signal.label.strip() for signal in recording.signals])
+    signals = _chosen(dict(zip(names, recording.signals, strict=True)), file)
+    first = next(iter(signals.values()))
+    limits.check_shape(recording.num_data_records * first.samples_per_data_record, len(signals))
+    values = np.column_stack([signal.data for signal in signals.values()])
+    padding = 0 if file.options.as_written else _padding(values, list(signals.values()))
+    if padding:
+        note(
+            file.source,
+            f"the last {padding} rows are zero in every channel, and are left out as padding; "
+            "--as-written keeps them.",
+        )
+    units = {name: signal.physical_dimension.strip() for name, signal in signals.items()}
+    kept = values[: len(values) - padding]
+    return Signals(file.source, [kept], list(signals), units, first.sampling_frequency)
+
+
+def _open(file: File) -> Any:
+    import edfio
+
+    with warnings.catch_warnings(record=True) as remarks:
+        warnings.simplefilter("always")
+        if file.start.startswith(b"\xff"):
+            # A BDF file is loaded whole, at three bytes a value.
+            limits.check_values(file.path.stat().st_size // 3)
+            recording: Any = edfio.read_bdf(file.path, header_encoding="latin-1")
+        else:
+            recording = edfio.read_edf(file.path, header_encoding="latin-1")
+    if not recording.signals or recording.num_data_records < 1:
+        raise InputError("the recording holds no signals, only a header or annotations.")
+    if remarks:
+        warn(
+            f"{file.source}: the recording is not as long as its header says, so it may be cut "
+            f"off. Its {recording.duration:g} s are read."
+        )
+    if recording.reserved.endswith("+D") and not recording.is_continuous:
+        raise InputError(
+            "the recording has interruptions (EDF+D). Export each unbroken part as a file of its "
+            "own, and name them all as trials."
+        )
+    return recording
+
+
+def _chosen(signals: dict[str, Any], file: File) -> dict[str, Any]:
+    """The channels asked for, or else the largest group that shares a sampling rate."""
+    names = list(signals)
+    rates = {name: signal.sampling_frequency for name, signal in signals.items()}
+    if file.columns:
+        kept = [names[find_name(names, name, "--columns")] for name in file.columns]
+        if len({rates[name] for name in kept}) > 1:
+            each = ", ".join(f"{name!r} at {rates[name]:g} Hz" for name in kept)
+            raise InputError(f"the channels differ in rate: {each}. Choose some that share one.")
+        return {name: signals[name] for name in kept}
+    measured = [name for name in names if not _TRIGGERS.fullmatch(name)] or names
+    counts = Counter(rates[name] for name in measured)
+    usual = max(counts, key=lambda rate: (counts[rate], rate))
+    kept = [name for name in measured if rates[name] == usual]
+    if others := [name for name in names if name not in kept]:
+        note(
+            file.source,
+            f"left out as triggers, or as not sampled at {usual:g} Hz: {listed(others)}; "
+            "--columns chooses channels.",
+        )
+    return {name: signals[name] for name in kept}
+
+
+def _padding(values: np.ndarray, signals: list[Any]) -> int:
+    """The rows of zeros that fill the last record. A zero may be stored one step off."""
+    steps = [
+        abs((own.physical_max - own.physical_min) / (own.digital_max - own.digital_min))
+        for own in signals
+    ]
+    stored_as_zero = all(own.digital[-1] == 0 for own in signals)
+    if not (stored_as_zero or np.all(np.abs(values[-1]) <= steps)):
+        return 0
+    # `argmax` gives 0 for a recording that is flat throughout, which is then left as it is.
+    rows = int(np.argmax((values != values[-1]).any(axis=1)[::-1]))
+    return rows if rows >= _SHORTEST_PADDING else 0

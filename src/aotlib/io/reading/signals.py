@@ -1,0 +1,76 @@
+"""Evenly sampled recordings and trials, which need no parsing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from aotlib.errors import InputError
+from aotlib.io.reading import limits
+from aotlib.io.reading.cells import find_name
+from aotlib.io.reading.numbers.columns import numbers_among
+from aotlib.io.reading.options import ReadOptions
+
+_ROLES = {"trial": 0, "epoch": 0, "time": 1, "sample": 1, "serie": 2, "channel": 2}
+
+
+@dataclass(frozen=True)
+class Signals:
+    source: str
+    trials: list[np.ndarray]  # Each with a row a time and a column a series.
+    names: list[str]
+    units: dict[str, str] = field(default_factory=dict)
+    rate: float | None = None
+
+    def tables(self, columns: Sequence[str], options: ReadOptions) -> list[pd.DataFrame]:
+        limits.check_shape(sum(map(len, self.trials)), len(self.names))
+        found = [find_name(self.names, name, "--columns") for name in columns]
+        positions = list(dict.fromkeys(found)) or list(range(len(self.names)))
+        names = pd.Index([self.names[position] for position in positions])
+        units = {name: self.units[name] for name in names if self.units.get(name)}
+        codes = numbers_among(list(options.missing or ()))
+        indexes = {n: sampled(n, options.rate or self.rate) for n in set(map(len, self.trials))}
+        tables = []
+        for number, trial in enumerate(self.trials, start=1):
+            if trial.dtype.kind not in "biuf":
+                raise InputError(f"the array holds values of type {trial.dtype}, not real numbers.")
+            values = np.asarray(trial[:, positions], dtype=float)
+            if codes:
+                values[np.isin(values, codes)] = np.nan
+            if np.isinf(values).any():
+                row, column = np.argwhere(np.isinf(values))[0]
+                raise InputError(
+                    f"series {names[column]!r} is infinite in row {row + 1} of trial {number}. "
+                    "Correct it, or declare it missing with --missing."
+                )
+            tables.append(pd.DataFrame(values, indexes[len(trial)], names, copy=False))
+            tables[-1].attrs = {"units": units} if units else {}
+        return tables
+
+
+@dataclass(frozen=True)
+class Cube:
+    """An array of trials, times and series, in an order that the file may leave open."""
+
+    values: np.ndarray
+    axes: str | None  # Such as "series,time,trials", where the file shows it.
+    described: bool  # Whether the file has names or a rate for it.
+    labelled: Callable[[list[np.ndarray]], Signals]  # Gives its trials their names and rate.
+
+    def in_order(self, axes: str | Sequence[str]) -> Signals:
+        given = axes.split(",") if isinstance(axes, str) else axes
+        roles = [_ROLES.get(role.strip().lower().removesuffix("s"), -1) for role in given]
+        if len(roles) != 3 or set(roles) != {0, 1, 2}:
+            raise InputError("--axes must name trials, time and series, each once.")
+        return self.labelled(list(np.moveaxis(self.values, range(3), roles)))
+
+
+def sampled(rows: int, rate: float | None) -> pd.Index:
+    """The time since the first row, or row numbers where the rate is unknown."""
+    if rate is None:
+        return pd.RangeIndex(rows)
+    if rows / rate > pd.Timedelta.max.total_seconds():
+        raise InputError(f"at {rate:g} Hz, {rows} rows span centuries. Correct it with --rate.")
+    nanoseconds = np.round(np.arange(rows) * (1e9 / rate))
+    return pd.TimedeltaIndex(nanoseconds.astype("timedelta64[ns]"), name="time")
