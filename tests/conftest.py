@@ -9,3 +9,13 @@ def one_blas_thread():
 
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(scope="session")
+def python():
+    """The interpreter for runs of the workflow."""
+    from runs.project import ENVIRONMENT
+    from runs.warm import warm_python
+
+    with warm_python(ENVIRONMENT) as path:
+        yield path

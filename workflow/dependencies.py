@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import aotlib
+from aotlib.moved import HOMES
 
 PACKAGES = {
     "aotlib": Path(aotlib.__file__).parent,
@@ -19,6 +20,12 @@ def module_file(module: str) -> Path | None:
     package, *parts = module.split(".")
     path = PACKAGES[package].joinpath(*parts)
     return next((f for f in (path.with_suffix(".py"), path / "__init__.py") if f.is_file()), None)
+
+
+def _files_of(module: str) -> set[Path]:
+    """A module's file, or for one that has moved, the files that hold its names."""
+    found = module_file(module)
+    return {found} if found else set(filter(None, map(module_file, HOMES.get(module, []))))
 
 
 @cache
@@ -35,14 +42,14 @@ def _used_by(file: Path) -> set[Path]:
         for candidate in (module, *(f"{module}.{name}" for name in re.findall(r"\w+", names)))
     ]
     templates = (file.parent / "templates").glob(f"{file.stem}.*")
-    return {found for found in map(module_file, modules) if found} | set(templates)
+    return set(templates).union(*map(_files_of, modules))
 
 
 @cache
 def code_digest(script: Path, *modules: str) -> str:
     """`modules` are those that the script imports by a name known only at run time."""
     seen: set[Path] = set()
-    waiting = {script, *filter(None, map(module_file, modules))}
+    waiting = {script}.union(*map(_files_of, modules))
     while waiting:
         seen |= waiting
         waiting = {used for file in waiting for used in _used_by(file)} - seen

@@ -12,29 +12,39 @@ import pandas as pd
 from helpers import ROOT
 
 QUICK = "workflow/resources/quick.yaml"
+ENVIRONMENT = os.environ | {"LC_ALL": "C", "PYTHONDONTWRITEBYTECODE": ""}
+
+
+def copy_checkout(folder, library=False):
+    """Without a `library` of its own to edit, the copy shares the checkout's compiled one."""
+    generated = ("*.pdf", "tables", "macros.tex", "findings.tex", "sections.tex")
+    skip = shutil.ignore_patterns(*generated)
+    for name in ("scripts", "workflow", "profiles", "manuscript"):
+        shutil.copytree(ROOT / name, folder / name, ignore=skip)
+    for name in ("Snakefile", "config.yaml", "environment.yml"):
+        shutil.copy(ROOT / name, folder)
+    if library:
+        shutil.copytree(ROOT / "src", folder / "src")
+    else:
+        (folder / "src").symlink_to(ROOT / "src")
+    return folder
 
 
 class Project:
-    def __init__(self, folder):
-        self.folder = folder
-        skip = shutil.ignore_patterns(
-            "__pycache__", "*.pdf", "tables", "macros.tex", "findings.tex"
-        )
-        for name in ("src", "scripts", "workflow", "profiles", "manuscript"):
-            shutil.copytree(ROOT / name, folder / name, ignore=skip)
-        for name in ("Snakefile", "config.yaml", "environment.yml"):
-            shutil.copy(ROOT / name, folder)
+    def __init__(self, folder, python=sys.executable, configfiles=(QUICK,)):
+        self.folder, self.python, self.configfiles = folder, python, configfiles
 
     def __truediv__(self, name):
         return self.folder / name
 
     def start(self, *arguments, cores=2, **config):
         (self.folder / "own.yaml").write_text(json.dumps(config))
-        command = [sys.executable, "-m", "snakemake", *arguments, f"-c{cores}"]
+        command = [self.python, "-m", "snakemake", *arguments, f"-c{cores}"]
         return subprocess.Popen(
-            [*command, "--configfile", QUICK, "own.yaml"],
+            [*command, "--configfile", *self.configfiles, "own.yaml"],
             cwd=self.folder,
-            env=os.environ | {"LC_ALL": "C", "PYTHONDONTWRITEBYTECODE": ""},
+            env=ENVIRONMENT,
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from helpers import SHARED, needs_shared
-from runs.project import Project
+from runs.project import Project, copy_checkout
 
 pytestmark = needs_shared
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("real"))
+def project(tmp_path_factory, python):
+    project = Project(copy_checkout(tmp_path_factory.mktemp("real")), python)
     files = (
         "application/cells.csv",
         "design/channels.csv",

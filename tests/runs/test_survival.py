@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import time
 
@@ -8,19 +9,22 @@ import pytest
 from aotlib.markets.catalogue import read_catalogue
 from aotlib.markets.simulated import simulate_market
 from helpers import ROOT, noise
-from runs.project import Project
+from runs.project import Project, copy_checkout
 from sources.mock_publishers import serve
 
 RETURNS = "results/data/returns.csv"
 
 
-def test_a_killed_run_on_two_cores_ends_as_an_undisturbed_one_on_one(tmp_path):
-    targets = ["results/application/cells.csv", "results/simulations/power.json"]
+def test_a_killed_run_on_two_cores_ends_as_an_undisturbed_one_on_one(tmp_path, python):
+    targets = ["results/application/cells.csv", "results/validation/wide.json"]
     pd.DataFrame(noise(900, 3), columns=list("abc")).to_csv(tmp_path / "wide.csv", index=False)
     config = {"data": str(tmp_path / "wide.csv"), "wavelet": {"scales": 1}}
-    calm, killed = Project(tmp_path / "calm"), Project(tmp_path / "killed")
+    config["studies"] = {"wide": {"replications": 5, "series": 5}}
+    calm, killed = (Project(copy_checkout(tmp_path / name), python) for name in ("calm", "killed"))
     calm.run(*targets, cores=1, **config)
-    process = killed.start(*targets, **config)
+    config["chunks"] = 2
+    # The plain interpreter, so that Snakemake and its jobs are one group of processes.
+    process = Project(killed.folder).start(*targets, **config)
     while not (killed / "logs/date_regimes.log").exists() and process.poll() is None:
         time.sleep(0.02)
     try:
@@ -32,12 +36,14 @@ def test_a_killed_run_on_two_cores_ends_as_an_undisturbed_one_on_one(tmp_path):
     assert process.returncode == -signal.SIGKILL and not (killed / targets[0]).exists()
     (killed / "results/data/.returns.csv.1.part").write_text("half a file")
     killed.run(*targets, **config)
+    assert len(list(killed.folder.glob("results/replications/wide.*"))) == 2
+    shutil.rmtree(killed / "results/replications")
     assert killed.result_bytes() == calm.result_bytes()
 
 
 @pytest.fixture
-def project(tmp_path):
-    project = Project(tmp_path)
+def project(tmp_path, python):
+    project = Project(copy_checkout(tmp_path), python)
     (project / "mine").mkdir()
     days = pd.bdate_range("2010", periods=900, name="Date")
     for k, name in enumerate("abc"):

@@ -10,12 +10,13 @@ import pytest
 import aotlib
 from aotlib.markets.catalogue import read_catalogue
 from helpers import ROOT, needs, with_lead
-from runs.project import Project
+from runs.project import Project, copy_checkout
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("whole") / "a folder é")
+def project(tmp_path_factory, python):
+    folder = tmp_path_factory.mktemp("whole") / "a folder é"
+    project = Project(copy_checkout(folder, library=True), python)
     project.run()
     return project
 
