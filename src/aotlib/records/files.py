@@ -47,7 +47,7 @@ def load_files(
         read = [read_dataset(path, options, chosen, labels, zoned=len(paths) > 1) for path in paths]
         bare = not (read[1:] or chosen or options.rate or options.missing)
         if bare and isinstance(read[0], Cube) and not (read[0].described or read[0].axes):
-            data: Data: TypeAlias = np.asarray(read[0].values)
+            data: Data = np.asarray(read[0].values)
         else:
             datasets = [
                 _cube_trials(path, own, axes, chosen, options) if isinstance(own, Cube) else own
