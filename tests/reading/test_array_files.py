@@ -103,8 +103,9 @@ def test_a_wide_matrix_is_transposed_unless_told_otherwise(mat):
     path = mat(x=X.T)
     table, _, (note,) = load_files([path])
     np.testing.assert_array_equal(table, X)
-    assert "--as-written" in note
-    np.testing.assert_array_equal(load_files([path], ReadOptions(as_written=True)).data, X.T)
+    assert "--axes time,series" in note
+    np.testing.assert_array_equal(load_files([path], axes="time,series").data, X.T)
+    np.testing.assert_array_equal(load_files([path], axes="channels,time").data, X)
 
 
 def test_stacked_subjects_are_cut_where_the_file_says(mat):

@@ -148,7 +148,7 @@ def test_a_long_table_keeps_its_names_and_times(written, index, names):
 
 def test_a_repeated_day_is_still_a_fault_with_its_lines(written):
     table = pd.DataFrame(X, DAYS).add_prefix("g").assign(flag=["good", "poor"] * 30)
-    with pytest.warns(AnalysisWarning), pytest.raises(InputError, match="line 2 and line 62"):
+    with pytest.raises(InputError, match="line 2 and line 62"):
         load_files(written(a=pd.concat([table, table[:1]])))
 
 

@@ -1,6 +1,7 @@
 """From the files named on a command line to what `analyse` takes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -16,6 +17,7 @@ from aotlib.io.reading.options import options_from
 from aotlib.io.reading.periods import read_periods
 from aotlib.io.reading.signals import Cube
 from aotlib.records import series_files
+from aotlib.records.axes import parse_axes
 from aotlib.records.prices import ragged_returns, warn_of_misprints
 
 Data: TypeAlias = np.ndarray | pd.DataFrame | list[pd.DataFrame] | dict[str, pd.Series]
@@ -39,18 +41,27 @@ def load_files(
     """A table, a list of trials, or a mapping from names to series that each keep their times.
 
     `labels` names columns to keep as text. Daily price files become returns on a weekday grid,
-    unless `keep_clocks` asks for each file's own closes. A bare array of three axes comes as it is.
+    unless `keep_clocks` asks for each file's own closes. `axes` is applied here; without it, a bare
+    array of three axes comes as it is.
     """
     options, chosen = reading or ReadOptions(), columns or ()
     paths = files_in(files)
+    roles = _roles(axes)
+    if len(roles) == 2:
+        options = replace(options, series_in_rows=roles[0] == "series")
     with collected_notes() as notes:
         read = [read_dataset(path, options, chosen, labels, zoned=len(paths) > 1) for path in paths]
-        bare = not (read[1:] or chosen or options.rate or options.missing)
+        bare = not (read[1:] or roles or chosen or options.rate or options.missing)
         if bare and isinstance(read[0], Cube) and not (read[0].described or read[0].axes):
             data: Data = np.asarray(read[0].values)
         else:
+            if len(roles) == 3 and not any(isinstance(own, Cube) for own in read):
+                raise InputError(
+                    "--axes names three axes, but the files hold no such array. For matrices, "
+                    "give time,series or series,time."
+                )
             datasets = [
-                _cube_trials(path, own, axes, chosen, options) if isinstance(own, Cube) else own
+                _cube_trials(path, own, roles, chosen, options) if isinstance(own, Cube) else own
                 for path, own in zip(paths, read, strict=True)
             ]
             data, prices = _combined(paths, datasets, options, labels, prices, keep_clocks)
@@ -110,21 +121,28 @@ def _could_hold_data(path: Path) -> bool:
     return path.is_file() and not skipped and not name.endswith((".md", ".pdf", ".html", ".ini"))
 
 
+def _roles(axes: str | Sequence[str] | None) -> list[str]:
+    if not axes:
+        return []
+    words = axes.replace(",", " ").split() if isinstance(axes, str) else axes
+    return parse_axes(axes, 2 if len(words) < 3 else 3)
+
+
 def _cube_trials(
     path: Path,
     cube: Cube,
-    axes: str | Sequence[str] | None,
+    roles: Sequence[str],
     columns: Sequence[str],
     options: ReadOptions,
 ) -> list[pd.DataFrame]:
     with naming_the_file(path):
-        if not (order := axes or cube.axes):
+        if not (order := roles or cube.axes) or len(order) != 3:
             raise InputError(
                 f"the array has the shape {cube.values.shape}. Say which axis is which, such as "
                 "--axes trials,time,series or --axes trials,series,time."
             )
-        if not axes:
-            note(path.name, f"the array's axes are read as {order}; --axes changes that.")
+        if not roles:
+            note(path.name, f"the array's axes are read as {','.join(order)}; --axes changes that.")
         return cube.in_order(order).tables(columns, options)
 
 

@@ -34,6 +34,7 @@ class Cells:
     units: dict[str, str] = field(default_factory=dict)  # By column name.
     transform_codes: dict[str, int] = field(default_factory=dict)
     rate: float | None = None  # Rows a second, where the format states it.
+    from_array: bool = False
 
     def __post_init__(self) -> None:
         if not self.columns or len(self) == 0:

@@ -51,7 +51,11 @@ def load_contents(
         # A pipe can be read only once.
         with place.open("rb") as stream, temporary_copy(stream) as copy:
             contents = _load(replace(file, path=copy))
-    return unfolded(contents, options, columns) if isinstance(contents, Cells) else contents
+    if not isinstance(contents, Cells):
+        return contents
+    if options.series_in_rows and not contents.from_array:
+        raise InputError("--axes is for arrays. Transpose a table so that each series is a column.")
+    return unfolded(contents, options, columns)
 
 
 def load_cells(path: FilePath, options: ReadOptions, labels: Collection[str] = ()) -> Cells:

@@ -35,6 +35,7 @@ class ReadOptions:
     variable: str | None = option(None, "The array in a MATLAB, NetCDF or npz file.", "NAME")
     rate: float | None = option(None, "Rows a second, where the file has no times.", "HZ")
     as_written: bool = option(False, "Keep the file's layout and values, with no tidying.")
+    series_in_rows: bool | None = None  # Of an array. The command sets it through --axes.
 
     def __post_init__(self) -> None:
         if self.encoding is not None:

@@ -12,8 +12,6 @@ from aotlib.io.reading.cells import find_name
 from aotlib.io.reading.numbers.columns import numbers_among
 from aotlib.io.reading.options import ReadOptions
 
-_ROLES = {"trial": 0, "epoch": 0, "time": 1, "sample": 1, "serie": 2, "channel": 2}
-
 
 @dataclass(frozen=True)
 class Signals:
@@ -54,16 +52,15 @@ class Cube:
     """An array of trials, times and series, in an order that the file may leave open."""
 
     values: np.ndarray
-    axes: str | None  # Such as "series,time,trials", where the file shows it.
+    axes: (
+        Sequence[str] | None
+    )  # "trials", "time" and "series" in their order, where the file shows it.
     described: bool  # Whether the file has names or a rate for it.
     labelled: Callable[[list[np.ndarray]], Signals]  # Gives its trials their names and rate.
 
-    def in_order(self, axes: str | Sequence[str]) -> Signals:
-        given = axes.split(",") if isinstance(axes, str) else axes
-        roles = [_ROLES.get(role.strip().lower().removesuffix("s"), -1) for role in given]
-        if len(roles) != 3 or set(roles) != {0, 1, 2}:
-            raise InputError("--axes must name trials, time and series, each once.")
-        return self.labelled(list(np.moveaxis(self.values, range(3), roles)))
+    def in_order(self, axes: Sequence[str]) -> Signals:
+        order = [axes.index(role) for role in ("trials", "time", "series")]
+        return self.labelled(list(self.values.transpose(order)))
 
 
 def sampled(rows: int, rate: float | None) -> pd.Index:

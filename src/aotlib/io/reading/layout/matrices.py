@@ -48,6 +48,7 @@ class About:
             [*cells.columns, *map(from_numpy, times.values())],
             units=self.units_of(cells.names),
             rate=self.rate,
+            from_array=True,
         )
 
     def signals(self, trials: list[np.ndarray]) -> Signals:
@@ -99,13 +100,15 @@ def _from_cube(array: np.ndarray, about: About) -> Cube:
     axes = None
     if len(series) == len(time) == 1 and series != time:
         roles = {series[0]: "series", time[0]: "time"}
-        axes = ",".join(roles.get(axis, "trials") for axis in range(3))
+        axes = [roles.get(axis, "trials") for axis in range(3)]
     elif array.shape[1] > array.shape[2] and series == [2] and not time:
-        axes = "trials,time,series"
+        axes = ["trials", "time", "series"]
     return Cube(array, axes, bool(series or about.rate), about.signals)
 
 
 def _has_series_in_rows(trials: list[np.ndarray], about: About, options: ReadOptions) -> bool:
+    if options.series_in_rows is not None:
+        return options.series_in_rows
     rows, columns = trials[0].shape
     heights, widths = ({trial.shape[axis] for trial in trials} for axis in (0, 1))
     if options.as_written or rows < 2 or len(heights) > 1:
@@ -116,12 +119,13 @@ def _has_series_in_rows(trials: list[np.ndarray], about: About, options: ReadOpt
         if columns > rows:
             warn(
                 f"{about.source}: the array is read as {rows} times of {columns} series. If each "
-                "row is a series, transpose it."
+                "row is a series, use --axes series,time."
             )
         return False
     if sideways or not upright:
         note(
-            about.source, "each row of the array is read as a series; --as-written turns that off."
+            about.source,
+            "each row of the array is read as a series; --axes time,series turns that off.",
         )
     return sideways or not upright
 
