@@ -10,7 +10,8 @@ seed: 2026
 quick: false
 # Jobs that each long study is split into.
 chunks: 2
-# Your own table of sources and trading hours.
+# Your own table of sources and trading hours. Where a row names an `exchange`, such as XTKS, that
+# calendar gives its hours in place of `open` and `close`.
 markets: null
 
 # For price files: simulated, downloaded or in a folder.

@@ -43,7 +43,7 @@ properties:
     description: "Jobs that each long study is split into."}
   markets: {type: [string, "null"],
     default: null,
-    description: "Your own table of sources and trading hours."}
+    description: "Your own table of sources and trading hours. Where a row names an `exchange`, such as XTKS, that calendar gives its hours in place of `open` and `close`."}
   prices:
     description: "For price files: simulated, downloaded or in a folder."
     properties:
