@@ -68,7 +68,7 @@ def smooth(shocks: Array, memory: float) -> Array:
     """x[t] = memory x[t - 1] + shocks[t]."""
     x = shocks.copy()
     for doubling in range(len(x).bit_length()):
-        x[2**doubling :] += memory ** 2**doubling * x[: -(2**doubling)]
+        x[2**doubling :] += memory**2**doubling * x[: -(2**doubling)]
     return x
 
 
