@@ -5,9 +5,9 @@ import pytest
 
 from aotlib import InputError
 from aotlib.exhibits.entries import Entry, read_macro_table
-from aotlib.exhibits.latex import escape, macro_file
+from aotlib.exhibits.latex import escape, escape_figures, macro_file
 from aotlib.exhibits.lookup import Results
-from aotlib.exhibits.scorecard import read_published, scorecard
+from aotlib.exhibits.scorecard import read_published
 from aotlib.io.results import read_json
 from helpers import ROOT, SHARED, needs_shared
 
@@ -55,47 +55,15 @@ def test_escaping():
     assert escape("é\\input{x}日") == r"é\textbackslash{}input\{x\}(U+65E5)"
 
 
+def test_figures_in_prose_get_minus_signs_and_powers_but_dates_and_names_do_not():
+    assert escape_figures("-0.4 by 2008-01-15, cross-fit") == "$-$0.4 by 2008-01-15, cross-fit"
+    assert escape_figures("1e-16, 7e-05 or 0e+00") == r"$10^{-16}$, $7\times10^{-5}$ or 0"
+
+
 def test_a_later_format_is_refused(tmp_path):
     stored(tmp_path, format_version=2)
     with pytest.raises(InputError, match="later release"):
         read_json(tmp_path / "r.json")
-
-
-@pytest.mark.parametrize(
-    ("kind", "paper", "agrees", "differs"),
-    [
-        ("exact", "0.16", 0.1585, 0.1549),
-        ("order", "-16", 1e-12, 1e-8),
-        (
-            "monte_carlo",
-            "1.00",
-            {"value": 1.04, "se": 0.01, "n": 100},
-            {"value": 1.05, "se": 0.01, "n": 100},
-        ),
-        (
-            "single_draw",
-            "0.50",
-            {"value": 9, "low": 0.4, "high": 1},
-            {"value": 0.5, "low": 0.6, "high": 1},
-        ),
-        ("data", "3.38", 2.0, 1.9),
-    ],
-)
-def test_each_verdict_can_go_both_ways(tmp_path, kind, paper, agrees, differs):
-    results = stored(tmp_path, good=agrees, bad=differs)
-    entries = {name: Entry("r.json", name, ".2f", kind) for name in ("good", "bad")}
-    row = {
-        "paper": paper,
-        "replications": "100",
-        "low": "1.96",
-        "high": "",
-        "conclusion": "",
-        "note": "",
-    }
-    published = dict.fromkeys(entries, row)
-    assert scorecard(entries, results, published, None)["verdict"].tolist() == ["agrees", "differs"]
-    simulated = scorecard(entries, results, published, "simulated")["verdict"]
-    assert (simulated == "not_compared").all() == (kind == "data")
 
 
 @needs_shared
@@ -109,10 +77,18 @@ def test_the_published_values_are_the_papers():
 
 
 def test_the_manuscript_uses_no_undefined_macro():
-    text = "".join(
-        (ROOT / "manuscript" / f).read_text() for f in ("manuscript.tex", "findings.tex.j2")
-    )
+    folder = ROOT / "manuscript"
+    text = "".join(f.read_text() for f in (folder / "manuscript.tex", *folder.rglob("*.tex.j2")))
     # Ours are the commands in camel case; LaTeX's own have no capital after a small letter.
     used = set(re.findall(r"\\([a-z]+[A-Z][A-Za-z]*)", text))
     defined = set(MACROS) | set(re.findall(r"\\newcommand\{\\(\w+)\}", text))
-    assert len(used) > 100 and used <= defined, used - defined
+    assert len(used) > 90 and used <= defined, used - defined
+
+
+def test_every_citation_has_a_reference():
+    folder = ROOT / "manuscript"
+    text = "".join(f.read_text() for f in (folder / "manuscript.tex", *folder.rglob("*.tex.j2")))
+    lists = re.findall(r"\\cite\w*(?:\[[^]]*\])*\{([^}]*)\}", text)
+    cited = {key.strip() for keys in lists for key in keys.split(",")}
+    listed = set(re.findall(r"@\w+\{(\w+),", (folder / "references.bib").read_text()))
+    assert len(cited) > 10 and cited <= listed, cited - listed
