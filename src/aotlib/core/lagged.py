@@ -98,11 +98,15 @@ def _centre(trials: Array, observed: Array | None, out: Array) -> Array:
     if observed is None:
         mean = row_sums(trials) / trials.shape[1]
         np.subtract(trials, mean, out=out)
+        # A second pass removes what rounding left of a large mean.
+        if (np.abs(mean) > 1e3 * np.abs(out[:, :16]).max(axis=(0, 1))).any():
+            out -= row_sums(out) / trials.shape[1]
     else:
+        count = np.maximum(observed.sum(axis=1, keepdims=True), 1)
         out[...] = np.where(observed, trials, 0.0)
-        mean = row_sums(out) / np.maximum(observed.sum(axis=1, keepdims=True), 1)
-        out -= mean
-        out *= observed
+        mean = row_sums(out) / count
+        np.subtract(out, mean, out=out, where=observed)
+        np.subtract(out, row_sums(out) / count, out=out, where=observed)
     return np.abs(mean).max(axis=(0, 1))
 
 

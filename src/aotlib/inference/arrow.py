@@ -13,9 +13,10 @@ import numpy as np
 from aotlib.core.checks import whole_number
 from aotlib.core.record import as_record
 from aotlib.core.types import Array, Regimes, Result, Seed
-from aotlib.inference.arrow_blocks import Blocks, choose_blocks
-from aotlib.inference.arrow_flows import block_flows, factor_remover
+from aotlib.inference.arrow_blocks import choose_blocks
+from aotlib.inference.arrow_flows import block_flows
 from aotlib.inference.arrow_statistics import lag_statistics
+from aotlib.inference.arrow_views import View, views
 from aotlib.inference.block_length import warn_if_powerless
 from aotlib.inference.draws import MAX_DRAWS, flip_patterns
 
@@ -73,12 +74,13 @@ class ArrowTest(Result):
         )
 
 
-class View(NamedTuple):
-    """The series as they are, or without their common factors. Arrays are lags x patterns."""
+class Evidence(NamedTuple):
+    """What one view shows. Arrays are lags x patterns."""
 
     dense: Array
     sparse: Array
     concentrated: list[bool]
+    beneath_factor: bool
 
     def statistics(self) -> Array:
         """Dense and sparse at lag one, then each at the best of the longer lags."""
@@ -88,14 +90,15 @@ class View(NamedTuple):
         return np.array([*near, self.dense[1:].max(axis=0), self.sparse[1:].max(axis=0)])
 
 
-def _view(blocks: Blocks, signs: Array, remover: Array | None) -> View:
+def _evidence(view: View, patterns: Array) -> Evidence:
+    (blocks, remover), signs = view, 1 - 2 * patterns.astype(np.float32)
     dense, sparse, concentrated = [], [], []
     for flows in block_flows(blocks.sums, blocks.lags, remover):
         found = lag_statistics(flows, signs, blocks)
         dense.append(found.dense)
         sparse.append(found.sparse)
         concentrated.append(_is_concentrated(found.observed))
-    return View(np.array(dense), np.array(sparse), concentrated)
+    return Evidence(np.array(dense), np.array(sparse), concentrated, remover is not None)
 
 
 def _is_concentrated(squares: Array) -> bool:
@@ -105,12 +108,6 @@ def _is_concentrated(squares: Array) -> bool:
     allowed = max(squares[standing].sum(), 2 * np.sqrt(2 * len(rest)))
     few = 0 < standing.sum() <= max(len(squares) / 4, 1)
     return len(squares) == 1 or bool(few and rest.sum() - len(rest) < allowed)
-
-
-def _views(blocks: Blocks, patterns: Array) -> list[View]:
-    signs = 1 - 2 * patterns.astype(np.float32)
-    remover = factor_remover(blocks.sums)
-    return [_view(blocks, signs, own) for own in ([None] if remover is None else [None, remover])]
 
 
 def _reached(values: Array) -> Array:
@@ -149,17 +146,19 @@ def _step_down(ranks: Array) -> Array:
     return adjusted
 
 
-def _describe(views: list[View]) -> tuple[str, int]:
+def _describe(evidence: list[Evidence]) -> tuple[str, int]:
     """The kind and lag of the best statistic. The plain view and lag one win ties."""
-    ranks = [np.array([_reached(row)[0] for row in view.statistics()]) for view in views]
+    ranks = [np.array([_reached(row)[0] for row in view.statistics()]) for view in evidence]
     chosen = int(np.argmin([own.min() for own in ranks]))
-    view, best = views[chosen], ranks[chosen] == ranks[chosen].min()
+    view, best = evidence[chosen], ranks[chosen] == ranks[chosen].min()
     by_lag = (view.dense if best[::2].any() else view.sparse)[:, 0]
     allowed = np.where(np.arange(len(by_lag)) == 0, best[:2].any(), best[2:].any())
     lag = int(np.argmax(np.where(allowed, by_lag, -np.inf)))
     sparse = view.concentrated[lag] or not best[::2].any()
     words = ["sparse" if sparse else "dense", "delayed" if lag else "near"]
-    return ", ".join([*words, "beneath a common factor" if chosen else "plain"]), lag + 1
+    return ", ".join(
+        [*words, "beneath a common factor" if view.beneath_factor else "plain"]
+    ), lag + 1
 
 
 def arrow_test(
@@ -187,15 +186,18 @@ def arrow_test(
     counts = [len(own.sums.blocks) for own in blocks]
     patterns = flip_patterns(counts, R, seed)
     warn_if_powerless(dict(zip(names, counts, strict=True)), len(patterns) - 1)
-    views = list(map(_views, blocks, np.split(patterns, np.cumsum(counts)[:-1], axis=1)))
-    ranks = best_ranks([np.array([view.statistics() for view in own]) for own in views])
+    evidence = [
+        [_evidence(view, flips) for view in views(own)]
+        for own, flips in zip(blocks, np.hsplit(patterns, np.cumsum(counts)[:-1]), strict=True)
+    ]
+    ranks = best_ranks([np.array([view.statistics() for view in own]) for own in evidence])
     # Reversing every block changes no statistic, so half of the patterns are repeats.
     floors = np.maximum(0.5 ** (np.array(counts) - 1), 1 / len(patterns))
     alone = np.maximum((ranks <= ranks[:, :1]).mean(axis=1), floors)
     adjusted = np.maximum(_step_down(ranks), alone)
     by_regime = {}
     for k, name in enumerate(names):
-        kind, lag = _describe(views[k])
+        kind, lag = _describe(evidence[k])
         by_regime[name] = RegimeArrow(
             p=float(alone[k]),
             p_adjusted=float(adjusted[k]),

@@ -60,20 +60,23 @@ def memories(scaled: Scaled) -> Array:
     return 2 * (clear * np.arange(1, reach + 2)).max(axis=1)
 
 
-def _without_wandering(sums: LaggedSums) -> LaggedSums:
+def settled(blocks: Blocks) -> Blocks:
     """Centre each wandering series block by block, or its level would tie all blocks together."""
+    if blocks.memory.max() <= blocks.length:
+        return blocks
+    sums = blocks.sums
     z, seen = sums.scaled.z, sums.scaled.seen
     firsts, lasts = np.array(sums.blocks).T
     counts = np.add.reduceat(seen, firsts, dtype=float)
     means = np.add.reduceat(z, firsts) / np.maximum(counts, 1)
     between = (counts * means**2).sum(axis=0) / np.maximum(counts.sum(axis=0), 1)
     if not (wanders := between > WANDERING).any():
-        return sums
+        return blocks
     centred = np.repeat(-means * wanders, lasts - firsts, axis=0)
     centred *= seen
     centred += z
     centred /= np.sqrt(np.maximum(1 - between * wanders, 1e-12))
-    return LaggedSums(replace(sums.scaled, z=centred), sums.blocks)
+    return replace(blocks, sums=LaggedSums(replace(sums.scaled, z=centred), sums.blocks))
 
 
 def choose_blocks(record: Record, regime: str, given: int | None, lags: int | None) -> Blocks:
@@ -103,5 +106,4 @@ def choose_blocks(record: Record, regime: str, given: int | None, lags: int | No
             f"The arrow test searched delays up to {reach} rows{where}, not {lags}: its blocks "
             f"of {min(length, longest)} rows hold no longer ones."
         )
-    sums = lagged_sums(record, regime, wanted, length)
-    return Blocks(_without_wandering(sums) if each.max() > length else sums, length, reach, each)
+    return Blocks(lagged_sums(record, regime, wanted, length), length, reach, each)

@@ -13,7 +13,6 @@ from aotlib.core.lagged import LaggedSums
 from aotlib.core.types import Array
 
 STRIP = 32
-FACTOR_ABOVE_CHANCE = 1.5
 HEAVIEST_BLOCK = 4
 
 
@@ -23,23 +22,6 @@ def pair_indices(n: int) -> tuple[Array, Array]:
     i, j = np.triu_indices(n, 1)
     order = np.argsort(2 * (i // STRIP) + (j // STRIP > i // STRIP), kind="stable")
     return i[order], j[order]
-
-
-def factor_remover(sums: LaggedSums) -> Array | None:
-    """S^(-1/2), tempered where rows are few. None when there is no common factor to remove."""
-    S, rows = sums.total(0), sums.scaled.rows
-    scale = np.sqrt(np.diag(S))
-    n = np.count_nonzero(scale)
-    if n < 3:
-        return None
-    scale[scale == 0] = 1
-    values, vectors = np.linalg.eigh(S / np.outer(scale, scale))
-    if values[-1] < FACTOR_ABOVE_CHANCE * (1 + np.sqrt(n / rows)) ** 2:
-        return None
-    ridge = n / rows * np.median(values[values > 1e-9]) + 1e-6
-    # Directions in which the data never move hold nothing but rounding.
-    weights = np.where(values > 1e-9, 1 / np.sqrt(np.abs(values) + ridge), 0.0)
-    return (vectors * weights) @ vectors.T * np.sqrt(rows) / scale
 
 
 def _block_weights(sums: LaggedSums, remover: Array | None) -> Array:
