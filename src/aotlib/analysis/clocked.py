@@ -36,16 +36,17 @@ class DescribedLink(ClockLink):
 class ClockedArrow(TypedDict):
     p: float
     kind: str
-    by_regime: dict[str, float]
+    by_regime: dict[str, dict[str, float]]
     reach: str
 
 
 class Observation(TypedDict):
-    """`counts` is the number of values in equal parts of the record. `first` and `last` bound the
-    values of a short stretch, in seconds from its start."""
+    """`counts` spreads the `n` values over equal parts of the record. `first` and `last` bound
+    the values of a short stretch, in seconds from its start."""
 
     series: str
-    counts: list[int]
+    n: int
+    counts: list[float]
     first: list[float]
     last: list[float]
 
@@ -103,10 +104,13 @@ def _plots(clocked: ClockedRecord, curves: list[Curve]) -> ClockPlots:
     def observation(own: Observed) -> Observation:
         low, high = np.searchsorted(own.middles, [begins, begins + length])
         rows = slice(max(low - 1, 0), high + 1, int(high - low) // STAMPS_SHOWN + 1)
-        cuts = np.searchsorted(own.middles, np.linspace(start, end, BINS + 1)[1:-1])
+        so_far = np.interp(
+            np.linspace(start, end, BINS + 1), own.middles, np.arange(len(own.first))
+        )
         return {
             "series": own.name,
-            "counts": np.diff(np.r_[0, cuts, len(own.first)]).tolist(),
+            "n": len(own.first),
+            "counts": np.diff(so_far).round(2).tolist(),
             "first": (own.first[rows] - begins).tolist(),
             "last": (own.last[rows] - begins).tolist(),
         }
@@ -144,7 +148,7 @@ def clocked_answers(clocked: ClockedRecord, settings: Settings) -> ClockedAnswer
         "arrow": {
             "p": test.p,
             "kind": f"in {test.kind}, between observations that do not overlap",
-            "by_regime": test.by_regime,
+            "by_regime": {name: {"p_adjusted": p} for name, p in test.by_regime.items()},
             "reach": duration(test.reach),
         },
         "leaders": test.leaders,

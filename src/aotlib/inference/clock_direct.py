@@ -23,10 +23,10 @@ def direct_senders(evidence: Evidence, strongest: Mapping[int, int], alpha: floa
     rows, windows = [], []
     for sender in senders:
         own = evidence.rows_of(sender, receiver)
-        own = own[(evidence.near[own] <= deepest)]
+        own = own[evidence.near[own] <= deepest]
         rows += own.tolist()
-        windows += evidence.pairing(own[0]).windows([0, *evidence.far[own]])
-    x, y = studentised(np.array(windows)), evidence.news[receiver].values
+        windows.append(evidence.pairing(own[0]).windows([0, *evidence.far[own]]))
+    x, y = studentised(np.vstack(windows)), evidence.news[receiver].values
     gram, cross = x @ x.T, x @ y
     cuts = np.searchsorted(evidence.news[receiver].end, evidence.blocks)
 

@@ -40,11 +40,27 @@ class Evidence:
     plain: Array
     mirror: Array
 
+    @property
+    def band(self) -> Array:
+        """1 for each pair's shortest delay, 2 for its next, and so on."""
+        rows = np.arange(len(self.near))
+        return np.asarray(rows + 1 - np.maximum.accumulate(rows * (self.near == 0)))
+
     def rows_of(self, sender: int, receiver: int) -> Array:
         return np.flatnonzero((self.sender == sender) & (self.receiver == receiver))
 
     def pairing(self, row: int) -> Pairing:
         return Pairing(self.news[self.sender[row]], self.news[self.receiver[row]])
+
+
+def _fading(forwards: Pairing, backwards: Pairing) -> float:
+    """Undoes what smooth series forget in the longer wait that staggered clocks give one way."""
+    pair = forwards.sender, forwards.receiver
+    if not (decay := min(own.decay for own in pair)):
+        return 1.0
+    longer = backwards.delays(0, 1)[0] - forwards.delays(0, 1)[0]
+    step = min(own.step for own in pair)
+    return float(np.exp(decay * np.clip(longer, -step, step)))
 
 
 def gather(series: Sequence[Observed], longest: float | None, depth: int | None) -> Evidence | None:
@@ -55,10 +71,12 @@ def gather(series: Sequence[Observed], longest: float | None, depth: int | None)
     labels, parts = [], []
     for j, i in permutations(range(len(series)), 2):
         if edges := band_edges(news[j], news[i], longest, depth):
-            later, plain = Pairing(news[j], news[i]).correlations(edges, blocks)
-            mirror, _ = Pairing(mirrored[j], mirrored[i]).correlations(edges, -blocks[::-1])
+            forwards, backwards = Pairing(news[j], news[i]), Pairing(mirrored[j], mirrored[i])
+            later, plain = forwards.correlations(edges, blocks)
+            mirror = backwards.correlations(edges, -blocks[::-1])[0][:, ::-1]
+            mirror = mirror * _fading(forwards, backwards)
             labels.append(np.array(np.broadcast_arrays(j, i, edges[:-1], edges[1:])))
-            parts.append(np.array([later, plain, mirror[:, ::-1]]))
+            parts.append(np.array([later, plain, mirror]))
     if not parts:
         return None
     names = [own.name for own in series]
@@ -89,27 +107,31 @@ class Tested:
 
     rows: Array
     regimes: Array
-    largest: Array  # The largest |z| of each draw.
+    largest: Array  # The largest score of each draw.
 
 
 def _test(
     parts: Sequence[Array],
     signs: Sequence[Array],
-    nearest: Sequence[Array],
+    bands: Sequence[Array],
     weights: Callable[[int, Array], Array],
 ) -> Tested:
+    """A score is z times its weight, and has a tail like exp(-score) under the null.
+
+    So taking log k from band k gives it a share 1/k of the error rate: short delays come first.
+    """
     stepdown, summaries, largest = None, [], []
     for draws in flipped([studentised(own) for own in parts], signs):
-        scores = [z * weights(regime, z) for regime, z in enumerate(draws)]
+        scores = [z * weights(k, z) - np.log(bands[k]) for k, z in enumerate(draws)]
         sizes = [np.abs(z).max(axis=1) for z in draws]
         summaries.append(
             [
-                [score.max(axis=1), size, score[:, rows].sum(axis=1)]
-                for score, size, rows in zip(scores, sizes, nearest, strict=True)
+                [score.max(axis=1), size, score[:, band == 1].sum(axis=1)]
+                for score, size, band in zip(scores, sizes, bands, strict=True)
             ]
         )
-        largest.append(np.max(sizes, axis=0))
         joint = np.hstack(scores)
+        largest.append(joint.max(axis=1))
         if stepdown is None:
             stepdown, joint = Stepdown(joint[0]), joint[1:]
         stepdown.add(joint)
@@ -119,13 +141,19 @@ def _test(
     return Tested(stepdown.adjusted(), by_regime, np.concatenate(largest)[1:])
 
 
+def null_band(evidence: Evidence, rows: Sequence[int], critical: float) -> Array:
+    """The correlation at which each row would reach the `critical` score of `predicts`."""
+    z = np.sqrt(2 * (critical + np.log(evidence.band[rows])))
+    return np.asarray(z * np.linalg.norm(evidence.later[rows], axis=1))
+
+
 def predicts(evidence: Sequence[Evidence], signs: Sequence[Array]) -> Tested:
     """Is the later correlation other than zero, both with and without any bounce?"""
-    nearest = [own.near == 0 for own in evidence]
-    later = _test([own.later for own in evidence], signs, nearest, lambda _, z: z)
+    bands = [own.band for own in evidence]
+    later = _test([own.later for own in evidence], signs, bands, lambda _, z: z / 2)
     if all(news.plain is news.values for own in evidence for news in own.news):
         return later
-    plain = _test([own.plain for own in evidence], signs, nearest, lambda _, z: z)
+    plain = _test([own.plain for own in evidence], signs, bands, lambda _, z: z / 2)
     return Tested(
         np.maximum(later.rows, plain.rows), np.maximum(later.regimes, plain.regimes), later.largest
     )
@@ -142,6 +170,6 @@ def beats_mirror(evidence: Sequence[Evidence], signs: Sequence[Array]) -> Tested
     return _test(
         [own.later - own.mirror for own in evidence],
         signs,
-        [own.near == 0 for own in evidence],
+        [own.band for own in evidence],
         lambda regime, _: weights[regime],
     )

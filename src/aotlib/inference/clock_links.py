@@ -120,7 +120,7 @@ def _later_curve(evidence: Evidence, row: int, critical: float) -> Curve:
         "shifted": False,
         "seconds": seconds,
         "correlation": evidence.later[rows].sum(axis=1).tolist(),
-        "band": (critical * np.linalg.norm(evidence.later[rows], axis=1)).tolist(),
+        "band": clock_evidence.null_band(evidence, rows, critical).tolist(),
     }
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +13,7 @@ SLOWER = 1.5
 USUAL_DEPTH = 12
 DEEPEST_UNASKED = 1024
 MOST_BLOCKS = 128
+BATCH_VALUES = 200_000
 FEWEST_SHARED = 20
 """A pair is tested if each series has this many observations in the time they share."""
 
@@ -49,10 +49,9 @@ def block_edges(series: Sequence[News]) -> Array:
 
 
 def block_sums(values: Array, cuts: Array) -> Array:
-    """Sums of values[cuts[k]:cuts[k + 1]]. The cuts run from 0 to the length."""
-    sums, filled = np.zeros(len(cuts) - 1), cuts[1:] > cuts[:-1]
-    if filled.any():
-        sums[filled] = np.add.reduceat(values, cuts[:-1][filled])
+    """Sums of values[..., cuts[k]:cuts[k + 1]]. The cuts run from 0 to the length."""
+    sums, filled = np.zeros((*values.shape[:-1], len(cuts) - 1)), cuts[1:] > cuts[:-1]
+    sums[..., filled] = np.add.reduceat(values, cuts[:-1][filled], axis=-1)
     return sums
 
 
@@ -72,38 +71,46 @@ class Pairing:
         ended[self.receiver.start > self.sender.end[-1] + self.sender.step] = 0
         return ended
 
-    def back(self, steps: int) -> Array:
-        """As `ended`, that many steps of the slower series earlier."""
+    def back(self, steps: Sequence[int], rows: slice = slice(None)) -> Array:
+        """As `ended`, with a row for each number of the slower series' steps further back."""
+        column = np.array(steps)[:, None]
         if self.receiver.step <= SLOWER * self.sender.step:
-            return np.maximum(self.ended - steps, 0)
-        earlier = np.r_[np.zeros(steps, int), self.ended][: len(self.ended)]
-        return np.minimum(earlier, self.ended)
+            return np.maximum(self.ended[rows] - column, 0)
+        earlier = np.arange(*rows.indices(len(self.ended))) - column
+        return np.minimum(self.ended.take(earlier, mode="clip"), self.ended[rows])
 
-    def windows(self, edges: Sequence[int]) -> Iterator[Array]:
-        """For each band, the sum of the sender's news in it, beside each of the receiver's rows."""
-        totals = (self.sender.totals[self.back(edge)] for edge in edges)
-        return (near - far for near, far in pairwise(totals))
+    def windows(self, edges: Sequence[int], rows: slice = slice(None)) -> Array:
+        """Bands by the receiver's rows: the sum of the sender's news in the band."""
+        totals = self.sender.totals.take(self.back(edges, rows))
+        return np.asarray(totals[:-1] - totals[1:])
 
     def delays(self, near: int, far: int) -> tuple[float, float]:
         """The shortest and longest time from the band's news to the receiver's, as medians."""
-        stop, start = self.back(near), self.back(far)
-        rows = np.flatnonzero(stop > start)
-        rows = rows[:: len(rows) // 10_000 + 1]
-        shortest = self.receiver.start[rows] - self.sender.end[stop[rows] - 1]
-        longest = self.receiver.end[rows] - self.sender.start[start[rows]]
-        if not len(rows):
+        rows = slice(None, None, len(self.ended) // 10_000 + 1)
+        stop, start = self.back([near, far], rows)
+        if not (held := stop > start).any():
             return near * self.sender.step, (far + 1) * self.sender.step
+        shortest = self.receiver.start[rows][held] - self.sender.end[stop[held] - 1]
+        longest = self.receiver.end[rows][held] - self.sender.start[start[held]]
         return float(np.median(shortest)), float(np.median(longest))
 
     def correlations(self, edges: Sequence[int], blocks: Array) -> tuple[Array, Array]:
         """Each block's part of each band's correlation, for the receiver's news and its `plain`."""
         cuts = np.searchsorted(self.receiver.end, blocks)
         news, plain = self.receiver.values, self.receiver.plain
-        covered = news[self.ended > 0]
-        parts = np.zeros((2, len(edges) - 1, len(blocks) - 1))
-        for band, window in enumerate(self.windows(edges)):
-            size = np.sqrt((window @ window) * (covered @ covered)) or 1.0
-            parts[:, band] = block_sums(window * news, cuts) / size
+        parts, squares = np.zeros((2, len(edges) - 1, len(blocks) - 1)), np.zeros(len(edges) - 1)
+        for rows in _batches(len(news), BATCH_VALUES // len(edges) + 1):
+            windows = self.windows(edges, rows)
+            inside = np.clip(cuts - rows.start, 0, windows.shape[1])
+            squares += np.einsum("kt,kt->k", windows, windows)
+            parts[0] += block_sums(windows * news[rows], inside)
             if plain is not news:
-                parts[1, band] = block_sums(window * plain, cuts) / size
-        return parts[0], parts[1]
+                parts[1] += block_sums(windows * plain[rows], inside)
+        covered = news[self.ended > 0]
+        size = np.sqrt(squares * (covered @ covered))
+        parts /= np.where(size > 0, size, 1.0)[:, None]
+        return parts[0], parts[0 if plain is news else 1]
+
+
+def _batches(length: int, size: int) -> Iterator[slice]:
+    return (slice(first, first + size) for first in range(0, length, size))

@@ -11,6 +11,7 @@ from aotlib.core.types import Array
 Period = tuple[float, float]
 LONGEST_MEMORY = 13
 TICK_MEMORY = 6
+SMOOTH = 0.2
 NEAR_WALK = 0.95
 """Levels this persistent may be prices, whose changes can bounce."""
 
@@ -71,7 +72,8 @@ class News:
     """What the series' own past did not foretell, over the intervals from `start` to `end`.
 
     Undoing a bounce mixes earlier changes into later ones. So where the memory looks like one,
-    `plain` holds the changes as they came; elsewhere it is `values` itself.
+    `plain` holds the changes as they came; elsewhere it is `values` itself. `decay` is the rate
+    per second at which a smooth series forgets, and 0 for any other.
     """
 
     start: Array
@@ -80,6 +82,7 @@ class News:
     plain: Array
     step: float
     ticks: bool
+    decay: float
 
     @cached_property
     def totals(self) -> Array:
@@ -94,20 +97,19 @@ def _centred(x: Array, usable: Array) -> Array:
     return np.where(usable, x - x[usable].mean(), 0.0)
 
 
-def unforeseen(target: Array, predictors: Array, usable: Array, always: int = 0) -> Array:
+def unforeseen(target: Array, predictors: Array, usable: Array) -> Array:
     """Residuals on the first k rows of `predictors`, with k chosen by Schwarz's criterion."""
     n = int(usable.sum())
     predictors = predictors - (predictors @ usable / n)[:, None]
     predictors *= usable
     target = _centred(target, usable)
     gram, cross, total = predictors @ predictors.T, predictors @ target, target @ target
-    fits = [
-        np.linalg.lstsq(gram[:k, :k], cross[:k], rcond=1e-13)[0]
-        for k in range(always, len(predictors) + 1)
-    ]
-    errors = [max(total - fit @ cross[: len(fit)], 1e-13 * total, 1e-300) for fit in fits]
-    best = fits[int(np.argmin(n * np.log(errors) + np.log(n) * np.arange(len(fits))))]
-    return np.asarray(target - best @ predictors[: len(best)])
+    # One triangular factor gives what each predictor adds to those before it.
+    factor = np.linalg.cholesky(gram + (1e-13 * gram.trace() + 1e-300) * np.eye(len(gram)))
+    gains = np.linalg.solve(factor, cross)
+    errors = np.maximum(total - np.r_[0, np.cumsum(gains**2)], 1e-13 * total + 1e-300)
+    k = int(np.argmin(n * np.log(errors) + np.log(n) * np.arange(len(errors))))
+    return np.asarray(target - np.linalg.solve(factor[:k, :k].T, gains[:k]) @ predictors[:k])
 
 
 def _past(x: Array, order: int) -> list[Array]:
@@ -134,6 +136,10 @@ def news_in(series: Observed) -> News:
     raw = changes if series.changes or memory > NEAR_WALK else _centred(levels[1:], usable)
     bounces = _lag_one(raw) < 0 and not np.allclose(raw, values)
     start = series.first if series.vague else series.last
-    return News(
-        start[:-1], series.last[1:], values, raw if bounces else values, series.step, series.ticks
-    )
+    decay = 0.0
+    if memory > SMOOTH and not (series.changes or series.ticks):
+        # Sensor noise lowers the covariances at lags 1 and 2 alike, so it leaves their ratio.
+        kept = (levels[2:] @ levels[:-2]) / (levels[1:] @ levels[:-1])
+        decay = -np.log(np.clip(kept, SMOOTH, 1)) / series.step
+    plain = raw if bounces else values
+    return News(start[:-1], series.last[1:], values, plain, series.step, series.ticks, decay)

@@ -14,7 +14,7 @@ MOST_SERIES, MOST_CURVES = 40, 6
 
 
 def _unit_name(name: str) -> str:
-    return name if name.endswith("s") else f"{name}s"
+    return "seconds" if name == "s" else name if name.endswith("s") else f"{name}s"
 
 
 def observation_times(document: Mapping[str, Any]) -> Figure:
@@ -33,7 +33,7 @@ def observation_times(document: Mapping[str, Any]) -> Figure:
             stretch.broken_barh(spans, (row - 0.3, 0.6), facecolors=[BLUE, SKY])
         else:
             stretch.vlines(first, row - 0.3, row + 0.3, color=BLUE, linewidth=0.8)
-    names = [f"{label(own['series'])} ({sum(own['counts']):,})" for own in shown]
+    names = [f"{label(own['series'])} ({own['n']:,})" for own in shown]
     whole.set_yticks(range(len(shown)), names)
     whole.set(ylim=(len(shown) - 0.4, -0.6), xlim=(0, 1))
     whole.set_xticks([0, 1], [str(clocks[edge])[:16] for edge in ("start", "end")])
