@@ -108,6 +108,28 @@ def test_the_months_still_to_come_are_not_values(saved, filler):
     np.testing.assert_array_equal(load_files([saved(text)]).data["data"], [*X[:, 0], 0.5, 0.25])
 
 
+def test_summer_months_in_any_order_and_a_faulty_year(saved):
+    text = "Sep,Aug,Jul,Jun,Year\n-,-,-,-,\n4.5,3.5,2.5,1.5,2020\n8.5,7.5,6.5,5.5,2021\n"
+    series = load_files([saved(text)]).data["data"]
+    assert (series["2020-06-01"], series["2021-09-01"], series.count()) == (1.5, 8.5, 8)
+    with pytest.raises(InputError, match="'222' in line 5, which is not a year"):
+        load_files([saved(text + "1.5,1.5,1.5,1.5,222\n")])
+
+
+def test_a_total_below_a_panel_is_no_unit(saved):
+    text = (
+        "land,year,gdp\nPeru\u0301,2000,1.5\nPer\u00fa,2001,2.5\nPer\u00fa,2002,3.5\nTotal,,7.5\n"
+    )
+    with pytest.warns(AnalysisWarning, match="footer"):
+        table = load_files([saved(text)], labels=["land"]).data
+    assert list(table["land"]) == ["Per\u00fa"] * 3
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file(saved):
+    with pytest.raises(InputError, match=r"UTF-8 but for a few bytes, first in 'K.ln'"):
+        read_table(saved("Zürich,Malmö,Besançon,".encode() + b"K\xf6ln\n1,2,3,4\n"))
+
+
 def test_twelve_annual_series_stay_twelve(saved):
     assert load_files([saved(grid_text(["year", *"abcdefghijkl"]))]).data.shape == (3, 12)
     path = saved(grid_text(["year", *MONTHS]))
@@ -126,6 +148,7 @@ def test_twelve_annual_series_stay_twelve(saved):
         "200809,200906",
         "Sep 2008,2009Q2",
         "2008M09,Jun-09",
+        pytest.param("39692,39994", marks=pytest.mark.filterwarnings("ignore:.*spreadsheet")),
     ],
 )
 def test_any_spelling_of_a_regimes_dates(saved, period):

@@ -2,12 +2,14 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -46,6 +48,11 @@ class Cells:
 
     def text(self, position: int) -> pa.ChunkedArray:
         return pc.fill_null(pc.cast(self.columns[position], pa.string()), "")
+
+    def labels(self, position: int) -> np.ndarray:
+        """The text with one spelling for each accented letter, so that like labels are equal."""
+        codes, spellings = pd.factorize(self.text(position).to_numpy())
+        return np.array([unicodedata.normalize("NFC", own) for own in spellings], object)[codes]
 
     def sample(self, position: int, size: int = 15) -> list[str]:
         """Some filled cells from the length of a column."""

@@ -1,6 +1,7 @@
 """A table of regimes and their periods."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from aotlib.errors import InputError
 from aotlib.io.reading import limits
 from aotlib.io.reading import vocabulary as words
 from aotlib.io.reading.cells import Cells
+from aotlib.io.reading.dates.numeric import serial_dates
 from aotlib.io.reading.dates.spellings import DATE_THEN_CLOCK, months_covered
 from aotlib.io.reading.dates.written import read_dates
 from aotlib.io.reading.files import naming_the_file
@@ -20,6 +22,7 @@ from aotlib.io.reading.formats.file import File
 from aotlib.io.reading.formats.separators import split_rows
 from aotlib.io.reading.formats.unsupported import is_binary
 from aotlib.io.reading.layout.body import is_comment
+from aotlib.io.reading.notes import caution
 from aotlib.io.reading.options import ReadOptions
 
 COLUMNS = ("regime", "start", "end")
@@ -42,7 +45,11 @@ def read_periods(
         lines, regimes, starts, ends = zip(*_entries(path, encoding), strict=True)
         edges = [edge for pair in zip(starts, ends, strict=True) for edge in pair]
         read: list[Any]
-        if all(map(str.isdecimal, edges)) and not (dated and all(map(_could_be_date, edges))):
+        numbered = all(map(str.isdecimal, edges))
+        if numbered and dated and (serials := serial_dates(np.array(edges, float))) is not None:
+            read = serials.astype("datetime64[D]").astype(str).tolist()
+            caution(path.name, f"{edges[0]} is read as a spreadsheet's number for {read[0]}.")
+        elif numbered and not (dated and all(map(_could_be_date, edges))):
             read = [int(edge) + position % 2 for position, edge in enumerate(edges)]
         else:
             read = _iso_dates(edges, np.repeat(lines, 2), path.name, date_order)
@@ -59,6 +66,7 @@ def _entries(path: Path, encoding: str | None) -> list[tuple[int, str, str, str]
         raise InputError("a table of regimes must be text. Save it as CSV.")
     encoding = detect_encoding(path, path.name, encoding)
     text = path.read_text(encoding=encoding, errors="replace").lstrip("\ufeff")
+    text = unicodedata.normalize("NFC", text)
     for separator in ",;\t| ":
         rows = split_rows(text.splitlines(keepends=True), separator)
         if positions := next(filter(None, (_find_columns(row.cells) for row in rows)), None):

@@ -124,13 +124,13 @@ def _find_columns(
 ) -> _Columns:
     numbers = NumberReader(cells, options)
     labelled = [cells.find(name, "named as a label") for name in labels]
-    texts = {position: cells.text(position).to_numpy() for position in labelled}
+    texts = {position: cells.labels(position) for position in labelled}
     chosen = list(dict.fromkeys(cells.find(name, "--columns") for name in columns))
     timeline = find_timeline(numbers, options, taken=texts, series=chosen)
     used = {*texts, *(timeline.positions if timeline else ())}
     others = [position for position in range(len(cells.names)) if position not in used]
     naming = name_columns(numbers, others, timeline, list(texts.values())) if lenient else []
-    names = {p: cells.text(p).to_numpy() for p in naming if p not in chosen}
+    names = {p: cells.labels(p) for p in naming if p not in chosen}
     others = [position for position in others if position not in names]
     groups = [*texts.values(), *names.values()]
 

@@ -63,6 +63,14 @@ def _guess_code_page(path: Path, source: str) -> str:
     with path.open("rb") as handle:
         lines = iter(lambda: handle.readline(2**16), b"")
         sample = b"".join(islice((line for line in lines if not line.isascii()), 100))
+    as_utf8 = sample.decode("utf-8", errors="replace")
+    faults = as_utf8.count("\ufffd")
+    if sum(not letter.isascii() for letter in as_utf8) >= 4 * faults > 0:
+        word = re.findall(r"[^\s,;]*\ufffd[^\s,;]*", as_utf8)[0][:40]
+        raise InputError(
+            f"the file is UTF-8 but for a few bytes, first in {word!r}. Retype those letters, or "
+            "name another encoding with --encoding."
+        )
     readings = {}
     for page in _CODE_PAGES:
         try:

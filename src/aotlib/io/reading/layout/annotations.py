@@ -1,9 +1,11 @@
 """Rows beside the names that say more about each column: its unit, or a code."""
 
 import re
+import unicodedata
 
 from aotlib.io.reading import vocabulary
 from aotlib.io.reading.layout.kinds import Kind, kind_of
+from aotlib.io.reading.notes import caution
 
 _MEASURE = (
     r"(?:[kcmµμun]?[mglsvawjt]|[khm]?pa|[km]?hz|[kmg]wh?|mol|[uµμ]mol|h|hr|min|sec|d|day|yr|k|ft|in)"
@@ -22,6 +24,7 @@ _LETTER_UNITS = frozenset(["m", "s", "K", "V", "A", "W", "g", "h", "C", "F", "N"
 _FIELD_FORMAT = re.compile(r"\d+[sdn]|[ymd]{2,4}[-/.].*|units?:?", re.IGNORECASE)
 _UNIT_LABELS = frozenset({"unit", "units", "einheit", "unite", "unidad"})
 _TRANSFORM_LABELS = re.compile(r"transform(ation)?s?(codes?)?|t(rans)?codes?")
+_TRANSFORM_CODE = re.compile(r"\+?([0-7])(?:[.,]0*)?(?:[eE]\+?0+)?")
 _CODE_LABELS = re.compile(r"codes?|factors?|groups?|ids?")
 
 
@@ -43,21 +46,30 @@ def units_in(block: list[list[str]], names: list[str]) -> list[str]:
 
 def holds_codes(cells: list[str], kinds: list[Kind]) -> bool:
     """A row such as 'Transform:,5,5,2', with a label where the table has a date or a number."""
-    label = vocabulary.key(cells[0]) if cells else ""
-    if kinds[0] is Kind.TEXT or not (
-        _TRANSFORM_LABELS.fullmatch(label) or _CODE_LABELS.fullmatch(label)
-    ):
-        return False
-    return {kind_of(cell) for cell in cells[1:]} - {Kind.MISSING} == {Kind.NUMBER}
+    label = _label(cells, kinds)
+    labelled = _TRANSFORM_LABELS.fullmatch(label) or _CODE_LABELS.fullmatch(label)
+    return bool(labelled) and any(kind_of(cell) is Kind.NUMBER for cell in cells)
 
 
-def transform_codes_in(rows: list[list[str]]) -> list[int]:
+def transform_codes_in(rows: list[list[str]], kinds: list[Kind], source: str) -> list[int]:
     """McCracken and Ng's codes from 1 to 7, with 0 for a column that has none."""
     for cells in rows:
-        codes = [re.sub(r"[.,]0*$", "", cell) or "0" for cell in cells[1:]]
-        if _TRANSFORM_LABELS.fullmatch(vocabulary.key(cells[0])) and set(codes) <= set("01234567"):
-            return [0, *map(int, codes)]
+        if not _TRANSFORM_LABELS.fullmatch(label := _label(cells, kinds)):
+            continue
+        codes = []
+        for cell, kind in zip(cells, kinds, strict=False):
+            match = _TRANSFORM_CODE.fullmatch(unicodedata.normalize("NFKC", cell))
+            codes.append(int(match[1]) if match else 0)
+            if not match and kind is Kind.NUMBER and vocabulary.key(cell) not in ("", label):
+                caution(source, f"the transform code {cell!r} is not from 1 to 7, and is ignored.")
+        return codes
     return []
+
+
+def _label(cells: list[str], kinds: list[Kind]) -> str:
+    position = kinds.index(Kind.DATE) if Kind.DATE in kinds else 0
+    fits = position < len(cells) and kinds[position] is not Kind.TEXT
+    return vocabulary.key(cells[position]) if fits else ""
 
 
 def _bare_unit(cell: str) -> str:

@@ -71,7 +71,7 @@ def find_layout(head: list[Row], header: bool | None, source: str, line_word: st
         for i in above[1:][-1:]:
             if _has_values(rows[i], kinds) and rows[i] != names and rows[i][0] != "Ticker":
                 caution(source, f"{line_word} {head[i].line} is taken as part of the header.")
-        codes = transform_codes_in([rows[i] for i in coded])
+        codes = transform_codes_in([rows[i] for i in coded], kinds, source)
         return Layout(names, start, kinds, units_in(block, names), codes)
     if header or is_numeric_header(rows[start], kinds, rows[start + 1 : start + 50]):
         return Layout((rows[start] + unnamed.headers)[: len(kinds)], start + 1, kinds)
@@ -103,6 +103,8 @@ def is_footer(cells: list[str], kinds: list[Kind]) -> bool:
         return Kind.TEXT in found or len(cells) < len(kinds)
     short = len(cells) < len(kinds) and kinds[0] is not Kind.TEXT
     if short and (found[0] is Kind.TEXT or kinds[0] is Kind.DATE or _is_lone_code(cells)):
+        return True
+    if vocabulary.key(cells[0]) in vocabulary.SUMMARY and "" in cells[1:2]:
         return True
     return any(
         kind is Kind.TEXT
@@ -208,7 +210,7 @@ def _is_faulty_data(cells: list[str], previous: list[str], kinds: list[Kind]) ->
 
 def _is_gap(cells: list[str]) -> bool:
     """A row of missing values. Under the names, dashes stand for no unit instead."""
-    return all(kind_of(cell) is Kind.MISSING for cell in cells) and set(cells) != {"-"}
+    return all(kind_of(cell) is Kind.MISSING for cell in cells) and set(cells) - {""} != {"-"}
 
 
 def _is_decoration(cells: list[str]) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
 from aotlib.io.reading.cells import Cells, as_mask, stem
 from aotlib.io.reading.notes import note
@@ -13,28 +14,23 @@ from aotlib.io.reading.numbers.columns import SENTINELS, NumberReader
 from aotlib.io.reading.options import ReadOptions
 
 MONTHS = 12
-_YEAR = r"^(?:1[0-9]|2[0-2])\d\d(?:\.0*)?$"
+_FEWEST_MONTHS = 4  # A record of summers has no column for the other months.
+_YEAR = r"^(?:1[0-9]|2[0-2])\d\d(?:[.,]0*)?$"
 
 
 def unfolded(cells: Cells, options: ReadOptions, columns: Sequence[str] = ()) -> Cells:
     """A grid of months as one dated column, and any other table as it is."""
-    if options.as_written or options.date_column is not None or len(cells.names) <= MONTHS:
-        return cells
-    first = _first_month(cells, options)
-    if first is None or any(name in cells.names[first:] for name in columns):
-        return cells
-    years = [
-        p for p in range(first) if as_mask(pc.match_substring_regex(cells.text(p), _YEAR)).all()
-    ]
-    if not years:
+    if options.as_written or options.date_column is not None:
         return cells
     numbers = NumberReader(cells, options)
-    months = [numbers.read(position) for position in range(first, first + MONTHS)]
-    if any(month is None for month in months):
+    months = _named_months(cells) or _unnamed_months(numbers)
+    if not months or any(cells.names[position] in columns for position in months.values()):
         return cells
-    values = np.column_stack([month for month in months if month is not None]).ravel()
-    year = pc.cast(cells.text(years[-1]), pa.float64()).to_numpy().astype(int)
-    dates = (MONTHS * (year[:, None] - 1970) + np.arange(MONTHS)).ravel().astype("datetime64[M]")
+    others = [position for position in range(len(cells.names)) if position not in months.values()]
+    year_column = next((position for position in others if _holds_years(cells, position)), None)
+    if year_column is None or (values := _values(numbers, months)) is None:
+        return cells
+    dates = _dates(numbers, year_column)
     done = "a year a row and a month a column are read as one monthly series"
     if (code := _padding_code(values, dates)) is not None:
         values = np.where(values == code, np.nan, values)
@@ -44,7 +40,8 @@ def unfolded(cells: Cells, options: ReadOptions, columns: Sequence[str] = ()) ->
     observed = dates[~np.isnan(values)] if np.isfinite(values).any() else dates
     kept = np.flatnonzero((dates >= observed.min()) & (dates <= observed.max()))
     rows = kept // MONTHS
-    beside = [position for position in range(first) if position != years[-1]]
+    # What follows the months sums them up. What precedes them may name a station.
+    beside = [p for p in others if p < min(months.values()) and p != year_column]
     return Cells(
         cells.source,
         ["date", stem(cells.source), *(cells.headers[position] for position in beside)],
@@ -58,25 +55,55 @@ def unfolded(cells: Cells, options: ReadOptions, columns: Sequence[str] = ()) ->
     )
 
 
-def _first_month(cells: Cells, options: ReadOptions) -> int | None:
-    """Where the twelve months begin: by their names, or else by the table's shape."""
+def _named_months(cells: Cells) -> dict[int, int]:
+    """The position of each month, by its name, or by its number where all twelve are there."""
     keys = [words.key(header) for header in cells.headers]
     named = [words.MONTH_NUMBERS.get(key) for key in keys]
     numbered = [int(digits) if (digits := key.lstrip("m")).isdecimal() else None for key in keys]
-    calendar = list(range(1, MONTHS + 1))
-    for first in range(1, min(5, len(keys) - MONTHS + 1)):
-        if named[first : first + MONTHS] == calendar:
-            return first
-        if numbered[first : first + MONTHS + 1] in (calendar, [*calendar, None]):
-            return first
-    if any(keys) or len(keys) > MONTHS + 2 or len(cells) < 3:
-        return None
-    columns = list(map(NumberReader(cells, options).read, range(len(keys))))
-    if any(column is None for column in columns):
-        return None
-    table = np.column_stack([column for column in columns if column is not None])
-    yearly = np.median(np.abs(np.diff(table[:, 0]))) == 1
-    return 1 if yearly and (len(keys) == MONTHS + 1 or _ends_in_a_summary(table)) else None
+    for found, fewest in ((named, _FEWEST_MONTHS), (numbered, MONTHS)):
+        months = {month: position for position, month in enumerate(found) if month is not None}
+        once_each = len(months) == len(found) - found.count(None)
+        most_columns = len(months) >= max(fewest, len(keys) / 2)
+        if once_each and most_columns and set(months) <= set(range(1, MONTHS + 1)):
+            return months
+    return {}
+
+
+def _unnamed_months(numbers: NumberReader) -> dict[int, int]:
+    """Without a header, only the shape tells: successive years, twelve values, perhaps a sum."""
+    width = len(numbers.cells.names)
+    if any(numbers.cells.headers) or width - MONTHS not in (1, 2) or len(numbers.cells) < 3:
+        return {}
+    columns = [column for column in map(numbers.read, range(width)) if column is not None]
+    if len(columns) < width or np.median(np.abs(np.diff(columns[0]))) != 1:
+        return {}
+    fits = width == MONTHS + 1 or _ends_in_a_summary(np.column_stack(columns))
+    return {month: month for month in range(1, MONTHS + 1)} if fits else {}
+
+
+def _holds_years(cells: Cells, position: int) -> bool:
+    header = words.key(cells.headers[position])
+    if header not in words.YEAR | words.DATE and (position > 0 or header in words.NAME):
+        return False
+    return bool(as_mask(pc.match_substring_regex(cells.text(position), _YEAR)).mean() > 0.5)
+
+
+def _values(numbers: NumberReader, months: dict[int, int]) -> np.ndarray | None:
+    grid = np.full((len(numbers.cells), MONTHS), np.nan)
+    for month, position in months.items():
+        if (column := numbers.read(position)) is None:
+            return None
+        grid[:, month - 1] = column
+    return grid.ravel()
+
+
+def _dates(numbers: NumberReader, position: int) -> np.ndarray:
+    text = numbers.cells.text(position)
+    if not (valid := as_mask(pc.match_substring_regex(text, _YEAR))).all():
+        row = int(np.argmin(valid))
+        raise InputError(f"{numbers.cells.cite(position, row)}, which is not a year. Correct it.")
+    years = pc.cast(pc.utf8_slice_codeunits(text, 0, 4), pa.int64()).to_numpy()
+    return (MONTHS * (years[:, None] - 1970) + np.arange(MONTHS)).ravel().astype("datetime64[M]")
 
 
 def _ends_in_a_summary(table: np.ndarray) -> bool:
