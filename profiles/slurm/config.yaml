@@ -21,6 +21,9 @@ groups:
   - reverse_blocks=cells
   - find_detectable=cells
   - tabulate_cells=cells
+  - answer_question=extensions
+  - find_leaders=extensions
+  - find_links=extensions
   - find_pairs=extensions
   - scan_lags=extensions
   - climb_features=extensions

@@ -1,5 +1,5 @@
 from aotlib.analysis.cells import merge_cells
-from aotlib.analysis.result import cell_table, flow_table, net_flow_table
+from aotlib.analysis.questions.magnitude import cell_table, flow_table, net_flow_table
 from aotlib.io.results import read_json
 from aotlib.markets.application import summarise_application
 from shared.job import Job

@@ -1,4 +1,4 @@
-from aotlib.analysis.extensions import find_detectable
+from aotlib.analysis.questions.magnitude import find_detectable
 from aotlib.analysis.settings import Settings
 from shared.job import Job
 from shared.panel import read_record

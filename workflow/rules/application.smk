@@ -9,7 +9,7 @@ CELL_PARTS = [
 rule application:
     input:
         "results/data/screens.csv",
-        "results/application/cells.csv",
+        expand("results/application/{name}.csv", name=["cells", "leaders", "links"]),
         "manuscript/tables/application.tex",
         expand("figures/{name}.pdf", name=["application", "timeline"]),
 

@@ -1,4 +1,13 @@
-# The questions that go past the paper, and the report that shows them.
+# The questions of aotlib.analysis.questions, and the report that shows their answers.
+from aotlib.analysis.questions import QUESTIONS
+
+# The magnitude is estimated cell by cell, in application.smk.
+ANSWERS = {name: f"results/extensions/{name}.json" for name in QUESTIONS if name != "magnitude"}
+ANSWERS["window"] = "results/extensions/rolling.json"
+
+
+def asking(question, *keys):
+    return job("extensions/answer_question", *keys, module=f"aotlib.analysis.questions.{question}")
 
 
 rule report:
@@ -6,50 +15,76 @@ rule report:
         "results/report.html",
 
 
-use rule job as find_pairs with:
-    """Adjust a p-value for every flow and net flow."""
+use rule job as answer_question with:
+    """Answer the arrow test, and any other question that has no rule of its own."""
     input:
         **RECORD,
     output:
+        answer="results/extensions/{question}.json",
+    params:
+        **asking("{question}", "seed", "test.draws", "test.alpha", "extensions"),
+    log:
+        "logs/answer_question/{question}.log",
+
+
+use rule answer_question as find_leaders with:
+    """Order the series from earliest to latest, in each regime."""
+    output:
+        leaders="results/extensions/leaders.json",
+        table="results/application/leaders.csv",
+    params:
+        **asking("leaders", "test.alpha", "extensions.link_lags"),
+    log:
+        "logs/find_leaders.log",
+
+
+use rule answer_question as find_links with:
+    """Find the direct links with their delays and signs, in each regime."""
+    output:
+        links="results/extensions/links.json",
+        table="results/application/links.csv",
+    params:
+        **asking("links", "test.alpha", "extensions.link_lags"),
+    log:
+        "logs/find_links.log",
+
+
+use rule answer_question as find_pairs with:
+    """Adjust a p-value for every flow and net flow."""
+    output:
         pairs="results/extensions/pairs.json",
     params:
-        **job("extensions/find_pairs", "seed", "wavelet", "test.draws", "extensions.pairs", "extensions.pair_block_length"),
+        **asking("pairs", "seed", "wavelet", "test.draws", "extensions.pairs", "extensions.pair_block_length"),
     log:
         "logs/find_pairs.log",
 
 
-use rule job as scan_lags with:
+use rule answer_question as scan_lags with:
     """Test several delays as one family."""
-    input:
-        **RECORD,
     output:
         lags="results/extensions/lags.json",
     params:
-        **job("extensions/scan_lags", "seed", "wavelet", "test.draws", "test.block_length", "extensions.lags"),
+        **asking("lags", "seed", "wavelet", "test.draws", "test.block_length", "extensions.lags"),
     log:
         "logs/scan_lags.log",
 
 
-use rule job as climb_features with:
+use rule answer_question as climb_features with:
     """Try the ladder of feature bases on each regime, unfiltered."""
-    input:
-        **RECORD,
     output:
         features="results/extensions/features.json",
     params:
-        **job("extensions/climb_features", "seed", "test.draws", "test.block_length", "extensions.features"),
+        **asking("features", "seed", "test.draws", "test.block_length", "extensions.features"),
     log:
         "logs/climb_features.log",
 
 
-use rule job as roll_window with:
+use rule answer_question as roll_window with:
     """Follow the magnitude and the net flows through time."""
-    input:
-        **PANEL,
     output:
-        rolling="results/extensions/rolling.json",
+        window="results/extensions/rolling.json",
     params:
-        **job("extensions/roll_window", "seed", "test.draws", "test.alpha", "extensions.window"),
+        **asking("window", "seed", "test.draws", "test.alpha", "extensions.window"),
     log:
         "logs/roll_window.log",
 
@@ -68,11 +103,10 @@ use rule job as find_detectable with:
 
 
 use rule job as assemble_analysis with:
-    """Gather the cells in the document that `aot analyse` also writes."""
+    """Gather the answers in the document that `aot analyse` also writes."""
     input:
         **RECORD,
-        rolling="results/extensions/rolling.json",
-        parts=[*CELL_PARTS, *expand("results/extensions/{part}.json", part=["pairs", "lags", "features"])],
+        parts=[*CELL_PARTS, *ANSWERS.values()],
     output:
         analysis="results/analysis.json",
     params:

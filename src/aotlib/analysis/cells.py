@@ -1,21 +1,25 @@
 """One regime at one scale: its estimates, its test, and the two put together."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
+from aotlib.analysis.document import Place
 from aotlib.analysis.settings import Settings
 from aotlib.core.record import Record
 from aotlib.core.types import Array
 from aotlib.core.wavelets import Filter
 from aotlib.errors import warn
 from aotlib.inference.centred import centred_magnitude
-from aotlib.inference.estimates import estimate_episodes
+from aotlib.inference.estimates import Estimates, estimate_episodes
+from aotlib.inference.links import lead_matrix, sign_matrix
+from aotlib.inference.pairs import directed_flows
 from aotlib.inference.reversal import cell_reversal_test
 from aotlib.inference.stepdown import romano_wolf
 
 Cell = dict[str, Any]
+"""A cell as it is stored, with the answers to all its questions."""
 
 CELL_COLUMNS = [
     *("regime", "scale", "n_obs", "q_norm", "q_norm_se", "p", "p_floor", "p_adjusted"),
@@ -26,31 +30,95 @@ CELL_COLUMNS = [
 HISTOGRAM_BINS = 30
 
 
-def paper_estimates(episodes: Sequence[Array], settings: Settings) -> Cell:
-    return dict(estimate_episodes(episodes, settings.fold_length, settings.jackknife_length))
+class Histogram(TypedDict):
+    counts: Array
+    edges: Array
+
+
+class TestedCell(Place):
+    q_norm: float
+    p: float
+    p_floor: float
+    p_adjusted: float
+    inferential: bool
+    block_length: int
+    n_blocks: int
+    draws: int
+    null: Histogram
+
+
+class EstimatedCell(Place):
+    """`flow_order[i][j]` is 1 where i leads j, and `flow_sign[i][j]` the sign of their coupling."""
+
+    n_obs: int
+    q_norm: float
+    q_norm_se: float
+    sigma_plugin: float
+    sigma_crossfit: float
+    sigma_crossfit_se: float
+    sigma_centred: float
+    sigma_centred_se: float
+    sigma_centred_low: float
+    sigma_centred_high: float
+    undefined_reason: str | None
+    net_flows: dict[str, float]
+    net_flows_se: dict[str, float]
+    net_flows_margin: dict[str, float]
+    Q: Array
+    flow_order: Array
+    flow_sign: Array
+    half_lives: Array
+    fold_length: int
+    jackknife_length: int
+
+
+def paper_estimates(episodes: Sequence[Array], settings: Settings) -> Estimates:
+    return estimate_episodes(episodes, settings.fold_length, settings.jackknife_length)
 
 
 def estimate_cell(
     record: Record, regime: str, scale: Filter, episodes: Sequence[Array], settings: Settings
-) -> Cell:
+) -> EstimatedCell:
     """`episodes` are the regime's rows at this scale."""
-    cell: Cell = {"regime": regime, "scale": scale.name} | paper_estimates(episodes, settings)
-    for field in ("net_flows", "net_flows_se", "net_flows_margin"):
-        cell[field] = dict(zip(record.names, cell[field].tolist(), strict=True))
-    centred = centred_magnitude(record, regime, scale)
-    reasons = [reason for reason in (cell["undefined_reason"], centred.undefined_reason) if reason]
+    paper, centred = paper_estimates(episodes, settings), centred_magnitude(record, regime, scale)
+    reasons = [reason for reason in (paper["undefined_reason"], centred.undefined_reason) if reason]
     if reasons:
         warn(f"In cell {regime} {scale.name} a magnitude or its error is undefined: {reasons[0]}.")
-    return cell | {
+
+    def by_name(values: Array) -> dict[str, float]:
+        return dict(zip(record.names, values.tolist(), strict=True))
+
+    return {
+        "regime": regime,
+        "scale": scale.name,
+        **paper,
+        "net_flows": by_name(paper["net_flows"]),
+        "net_flows_se": by_name(paper["net_flows_se"]),
+        "net_flows_margin": by_name(paper["net_flows_margin"]),
+        "flow_order": np.sign(lead_matrix(record, regime, settings.longest_delay)).astype(int),
+        "flow_sign": sign_matrix(record, regime, settings.longest_delay).astype(int),
         "sigma_centred": centred.sigma,
         "sigma_centred_se": centred.se,
         "sigma_centred_low": centred.low,
         "sigma_centred_high": centred.high,
-        "undefined_reason": "; ".join(reasons) or None,
+        "undefined_reason": "; ".join(dict.fromkeys(reasons)) or None,
     }
 
 
-def joint_test(record: Record, settings: Settings) -> list[Cell]:
+def cell_flows(cell: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Each pair's flow from the series that leads, with its sign, largest first.
+
+    A cell that an earlier release stored has Q alone. It is read as the paper does, with no sign.
+    """
+    if cell.get("pairs"):
+        return list(cell["pairs"])
+    Q, names = np.array(cell["Q"], dtype=float), list(cell["net_flows"])
+    if "flow_order" in cell:
+        return directed_flows(Q, names, np.array(cell["flow_order"]), np.array(cell["flow_sign"]))
+    return [{k: v for k, v in flow.items() if k != "sign"} for flow in directed_flows(Q, names)]
+
+
+def joint_test(record: Record, settings: Settings) -> list[TestedCell]:
     """Every cell's p-value on shared draws, stepped down over the inferential cells."""
     test = cell_reversal_test(
         record,
@@ -84,7 +152,7 @@ def joint_test(record: Record, settings: Settings) -> list[Cell]:
     ]
 
 
-def _histogram(null: Array) -> dict[str, Array]:
+def _histogram(null: Array) -> Histogram:
     margin = 1e-6 * (1 + null.max())
     counts, edges = np.histogram(null, HISTOGRAM_BINS, (null.min() - margin, null.max() + margin))
     return {"counts": counts, "edges": edges}

@@ -1,11 +1,12 @@
 """Warnings about data that the method does not suit."""
 
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
 
-from aotlib.core.episodes import standardise_each
-from aotlib.core.moments import covariance, lagged_covariance
+from aotlib.analysis.wording import listed
+from aotlib.core.lagged import Scaled, lagged_sums
 from aotlib.core.record import WHOLE_RECORD, Record
 from aotlib.core.types import Array
 from aotlib.errors import warn
@@ -13,47 +14,72 @@ from aotlib.errors import warn
 SLOWEST_VISIBLE_HALF_LIFE = 20
 DICKEY_FULLER_ONE_PERCENT = 20.7
 """Under a unit root, T (1 - rho) is below this in 99% of samples."""
+SHORTEST_FOR_UNIT_ROOT = 30
 SAMPLED_ROWS = 20_000
+NAMED = 12
 
 
 def _flag(names: Sequence[str], flagged: Array, where: str, problem: str) -> None:
     chosen = [repr(name) for name, bad in zip(names, flagged, strict=True) if bad]
     if chosen:
-        more = f" and {len(chosen) - 12} more" if len(chosen) > 12 else ""
-        warn(f"Series {', '.join(chosen[:12])}{more}{where}: {problem}")
+        warn(f"Series {listed(chosen, NAMED)}{where}: {problem}")
 
 
-def _deterministic(episodes: Sequence[Array]) -> Array:
+def _explained(target: Array, predictors: Array) -> Array:
+    """Whether a regression leaves nothing of each column. Leading axes are separate regressions."""
+    y, x = (own - own.mean(axis=-2, keepdims=True) for own in (target, predictors))
+    gram = x.mT @ x + 1e-12 * x.shape[-2] * np.eye(x.shape[-1])
+    left = y - x @ np.linalg.solve(gram, x.mT @ y)
+    return np.asarray((left.var(axis=-2) < 1e-7) & (y.var(axis=-2) > 1e-7))
+
+
+def _deterministic(scaled: Scaled) -> Array:
     """Whether the panel's last row, or the series' own last two values, leave nothing unknown."""
-    x = max(episodes, key=len)[:SAMPLED_ROWS]
-    n, one = x.shape[1], np.ones((len(x) - 2, 1))
-    found = np.zeros(n, dtype=bool)
-    if len(x) < 12:
-        return found
+    n, longest = scaled.z.shape[1], scaled.lengths.argmax()
+    rows = slice(scaled.starts[longest], scaled.starts[longest] + scaled.lengths[longest])
+    z, whole = scaled.z[rows][:SAMPLED_ROWS], scaled.seen[rows][:SAMPLED_ROWS].min(axis=1) > 0
+    now = 2 + np.flatnonzero(whole[2:] & whole[1:-1] & whole[:-2])
+    if len(now) < 10:
+        return np.zeros(n, dtype=bool)
+    # A fit that is exact shows on few rows, if they are spread over the record.
+    now = now[:: max(len(now) // max(3 * n, 500), 1)]
+    own = _explained(z[now].T[..., None], np.stack([z[now - 1].T, z[now - 2].T], axis=-1))[:, 0]
+    return own | _explained(z[now], z[now - 1]) if len(now) > 2 * n else own
 
-    def explained(target: Array, predictors: Array) -> Array:
-        design = np.hstack([one, predictors])
-        left = target - design @ np.linalg.lstsq(design.T @ design, design.T @ target)[0]
-        return np.asarray((left.var(axis=0) < 1e-7) & (target.var(axis=0) > 0))
 
-    for i in range(n):
-        found[i] = explained(x[2:, i], np.column_stack([x[1:-1, i], x[:-2, i]]))
-    return found | explained(x[2:], x[1:-1]) if len(x) > 2 * n else found
+def _flat_somewhere(record: Record, regime: str) -> Array:
+    edges = np.ravel(record.regimes[regime])
+    if len(edges) == 2:
+        return np.zeros(len(record.names), dtype=bool)
+    values = record.values[: edges[-1]]
+    low, high = (own.reduceat(values, edges[:-1])[::2] for own in (np.fmin, np.fmax))
+    return np.asarray((low == high).any(axis=0))
+
+
+def _level_advice(names: Sequence[str], level: Array) -> str:
+    if level.all():
+        return "Use --differences, or --prices if they are prices."
+    wandering = ",".join(name for name, own in zip(names, level, strict=True) if own)
+    some = f"--difference-only {shlex.quote(wandering)}" if level.sum() <= NAMED else ""
+    return f"Use {some or '--difference-only with their names'}, or --prices if all are prices."
+
+
+def _where(regime: str) -> str:
+    return "" if regime == WHOLE_RECORD else f" (regime {regime!r})"
 
 
 def _diagnose_regime(record: Record, regime: str) -> None:
-    raw, names = record.episodes(regime), record.names
-    where = "" if regime == WHOLE_RECORD else f" (regime {regime!r})"
-    rows, n = sum(map(len, raw)), len(names)
-    scaled = standardise_each(raw)
-    S, C = covariance(scaled), lagged_covariance(scaled)
-    rho = np.diag(C) / np.diag(S)
+    sums, names, where = lagged_sums(record, regime), record.names, _where(regime)
+    rows, n, episode = sums.scaled.rows, len(names), sums.scaled.lengths.mean()
+    rho = np.diag(sums.covariance(1))
 
-    deterministic = _deterministic(scaled)
-    level = (rho > 0.8) & (rows / len(raw) * (1 - rho) < DICKEY_FULLER_ONE_PERCENT)
+    deterministic = _deterministic(sums.scaled)
+    level = (rho > 0.8) & (episode * (1 - rho) < DICKEY_FULLER_ONE_PERCENT) & ~deterministic
+    level &= episode >= SHORTEST_FOR_UNIT_ROOT
     slow = rho > 0.5 ** (1 / SLOWEST_VISIBLE_HALF_LIFE)
-    zeros = np.sum([(x == 0).sum(axis=0) for x in raw], axis=0) > rows / 2
-    flat = np.any([(x == x[0]).all(axis=0) for x in raw], axis=0)
+    own_rows = np.concatenate([np.arange(*span) for span in record.regimes[regime]])
+    sample = record.values[own_rows[:: rows // SAMPLED_ROWS + 1]]
+    zeros = (sample == 0).sum(axis=0) > (~np.isnan(sample)).sum(axis=0) / 2
     for flagged, problem in (
         (
             deterministic,
@@ -61,36 +87,47 @@ def _diagnose_regime(record: Record, regime: str) -> None:
             "without noise; leave it out.",
         ),
         (
-            level & ~deterministic,
-            "looks like a level or a unit root, whose circulation means nothing. Use log returns "
-            "(--prices) or --differences.",
+            level,
+            "looks like a level or a unit root, for which the size means little and the tests are "
+            f"approximate. {_level_advice(names, level)}",
         ),
         (
             slow & ~level & ~deterministic,
-            f"half-life above {SLOWEST_VISIBLE_HALF_LIFE} rows, outside the visibility window. "
-            "It barely moves between rows, so coarser sampling would show more.",
+            f"half-life above {SLOWEST_VISIBLE_HALF_LIFE} rows. It barely moves between rows, so "
+            "a lead may lie beyond the delays searched; --link-lags searches further.",
         ),
         (zeros, "mostly zeros, so its flows rest on few rows."),
-        (flat & ~zeros, "constant within an episode, where it adds nothing to the flows."),
+        (
+            _flat_somewhere(record, regime) & ~zeros,
+            "constant within an episode, where it adds nothing to the flows.",
+        ),
     ):
         _flag(names, flagged, where, problem)
-
-    # Chance alone gives canonical correlations of up to about 2 sqrt(n / T).
-    whiten = np.linalg.inv(np.linalg.cholesky(S + 1e-12 * np.eye(n)))
-    if np.linalg.norm(whiten @ C @ whiten.T, 2) < min(2.4 * np.sqrt(n / rows), 0.5):
-        _flag(
-            names,
-            np.ones(n, dtype=bool),
-            where,
-            "no dependence lasts from one row to the next, so any half-lives are below the "
-            "visibility window. A faster arrow would not show at this sampling.",
-        )
     if n * n > rows:
         warn(
             f"The dimension is high{where}: {n} series on {rows} rows give n²/T = "
-            f"{n * n / rows:.1f}, above 1. The test keeps its size, but magnitudes are noisy and "
-            "the plug-in is mostly bias. Use fewer series or more rows."
+            f"{n * n / rows:.1f}, above 1. The tests stay valid, but the size is noisy and the "
+            "plug-in magnitude is mostly bias."
         )
+
+
+def warn_if_memoryless(record: Record, reach: str) -> None:
+    """Say where an arrow could hide, when none was found in series that look like noise."""
+    for regime in record.regimes:
+        sums = lagged_sums(record, regime)
+        variances, axes = np.linalg.eigh(sums.covariance(0))
+        kept = variances > 1e-6
+        whiten = axes[:, kept] / np.sqrt(variances[kept])
+        # Chance alone gives canonical correlations of up to about 2 sqrt(n / T).
+        chance = min(2.4 * np.sqrt(len(variances) / sums.scaled.rows), 0.5)
+        if kept.any() and np.linalg.norm(whiten.T @ sums.covariance(1) @ whiten, 2) < chance:
+            _flag(
+                record.names,
+                np.ones(len(variances), dtype=bool),
+                _where(regime),
+                f"no dependence lasts from one row to the next. A lead longer than {reach} would "
+                "need a larger --link-lags, and one far shorter than a row cannot show here.",
+            )
 
 
 def diagnose(record: Record, reach: int = 0) -> None:

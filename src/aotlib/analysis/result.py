@@ -1,19 +1,80 @@
 """The result of an analysis, as an object and as a JSON document."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, cast
 
-import numpy as np
 import pandas as pd
 
-from aotlib.analysis.cells import CELL_COLUMNS, Cell
-from aotlib.analysis.verdict import verdict
+from aotlib.analysis.cells import CELL_COLUMNS, Cell, merge_cells
+from aotlib.analysis.document import Document
+from aotlib.analysis.overview import overview
+from aotlib.analysis.questions import answers_in
+from aotlib.analysis.verdict import clock_warnings, verdict_of
 from aotlib.core.types import Regimes, Result
-from aotlib.inference.pairs import directed_flows
 from aotlib.io.results import FORMAT_VERSION, plain
 from aotlib.records.panel import Panel
+from aotlib.records.prepare import Prepared
 from aotlib.records.regimes import episode_table
+
+CHOSEN_LENGTHS = ("block_length", "fold_length", "jackknife_length")
+ALWAYS_THERE = {
+    "cells": CELL_COLUMNS,
+    "flows": ["regime", "scale", "sender", "receiver", "q", "sign"],
+    "net_flows": ["regime", "scale", "series", "net_flow", "se"],
+}
+"""These are empty, not None, where the record has no complete rows or no common clock."""
+Part = Mapping[str, Any]
+
+
+def _layout(panel: Panel, regimes: Regimes) -> Part:
+    return {
+        "series": list(panel.table.columns),
+        "n_rows": len(panel.table),
+        "rows_lost": panel.rows_lost,
+        "episodes": episode_table(regimes, panel),
+    }
+
+
+def describe(prepared: Prepared, answers: Sequence[Part]) -> Part:
+    """What the document says of the record itself."""
+    by_lead = dict.fromkeys(row["series"] for own in answers for row in own.get("leaders", []))
+    return {
+        **_layout(prepared.panel, prepared.record.regimes),
+        "notes": prepared.notes,
+        "units": prepared.units,
+        "outliers": bool(prepared.outliers),
+        "daily_prices": prepared.daily_prices,
+        "overview": overview(prepared.panel, list(by_lead) or prepared.record.names),
+    }
+
+
+def assemble(
+    parts: Sequence[Part], settings: Mapping[str, Any], warnings: Sequence[str], data_source: str
+) -> dict[str, Any]:
+    """The record's description and the answers as one document, in JSON's own types.
+
+    `unfiltered` holds answers for whole regimes that belong to no estimated cell.
+    """
+    cells = plain(merge_cells(*(part.get("cells", []) for part in parts)))
+    estimated = [dict.fromkeys(CELL_COLUMNS) | cell for cell in cells if "n_obs" in cell]
+    chosen = {key: cell[key] for cell in estimated[:1] for key in CHOSEN_LENGTHS if key in cell}
+    document: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "data_source": data_source,
+        "verdict": [],
+        "warnings": [],
+        "settings": plain(settings) | chosen,
+        "rows_lost": 0,
+        "rolling": None,
+    }
+    for part in parts:
+        document |= plain({key: value for key, value in part.items() if key != "cells"})
+    document |= {"cells": estimated, "unfiltered": [own for own in cells if "n_obs" not in own]}
+    typed = cast(Document, document)
+    # A program that watches the warnings must also learn what was done to its data.
+    said = [*warnings, *clock_warnings(typed), *typed.get("notes", [])]
+    return document | {"verdict": verdict_of(typed), "warnings": list(dict.fromkeys(said))}
 
 
 def as_document(
@@ -25,81 +86,30 @@ def as_document(
     warnings: Sequence[str],
     data_source: str,
 ) -> dict[str, Any]:
-    """Everything that was found, in JSON's own types.
-
-    `unfiltered` holds answers for whole regimes that belong to no estimated cell.
-    """
-    cells = [dict.fromkeys(CELL_COLUMNS) | cell if "Q" in cell else cell for cell in plain(cells)]
-    rolling = plain(rolling)
-    used = {key: cells[0][key] for key in ("block_length", "fold_length", "jackknife_length")}
-    return {
-        "format_version": FORMAT_VERSION,
-        "data_source": data_source,
-        "series": list(panel.table.columns),
-        "n_rows": len(panel.table),
-        "rows_lost": panel.rows_lost,
-        "verdict": verdict(cells, rolling, settings["alpha"]),
-        "warnings": list(dict.fromkeys(warnings)),
-        "settings": plain(settings) | used,
-        "episodes": episode_table(regimes, panel),
-        "cells": [cell for cell in cells if "Q" in cell],
-        "unfiltered": [cell for cell in cells if "Q" not in cell],
-        "rolling": rolling,
-    }
-
-
-def _by_cell(cells: Sequence[Cell], rows_of: Any) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"regime": cell["regime"], "scale": cell["scale"]} | row
-        for cell in cells
-        for row in rows_of(cell)
-    )
-
-
-def cell_table(cells: Sequence[Cell]) -> pd.DataFrame:
-    table = pd.DataFrame([[cell.get(name) for name in CELL_COLUMNS] for cell in cells])
-    table.columns = CELL_COLUMNS
-    return table.astype(dict.fromkeys(CELL_COLUMNS[3:-2], float))
-
-
-def flow_table(cells: Sequence[Cell]) -> pd.DataFrame:
-    """With a `p_adjusted` column once pairs have been tested."""
-    return _by_cell(
-        cells, lambda c: c.get("pairs") or directed_flows(np.array(c["Q"]), list(c["net_flows"]))
-    )
-
-
-def net_flow_table(cells: Sequence[Cell]) -> pd.DataFrame:
-    def rows(cell: Cell) -> list[Cell]:
-        fields = {
-            "net_flow": "net_flows",
-            "se": "net_flows_se",
-            "p_adjusted": "net_flows_p_adjusted",
-        }
-        return [
-            {"series": name} | {to: cell[at][name] for to, at in fields.items() if at in cell}
-            for name in cell["net_flows"]
-        ]
-
-    return _by_cell(cells, rows)
+    """The document of the paper's cells alone."""
+    parts = [_layout(panel, regimes), {"cells": cells, "rolling": rolling}]
+    return assemble(parts, settings, warnings, data_source)
 
 
 def tidy_tables(document: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
     """The document's tables by name, leaving out those of questions that were not asked."""
-    estimated, rolling = document["cells"], document["rolling"]
-    cells = estimated + document["unfiltered"]
-    tables = {
-        "cells": cell_table(estimated),
-        "flows": flow_table(estimated),
-        "net_flows": net_flow_table(estimated),
-        "episodes": pd.DataFrame(document["episodes"]),
-        "lags": _by_cell(cells, lambda cell: cell.get("lags", [])),
-        "features": _by_cell(cells, lambda cell: cell.get("features", {}).get("ladder", [])),
-    }
-    if rolling:
-        columns = ("first", "last", "sigma", "sigma_band")
-        tables["rolling"] = pd.DataFrame({name: rolling[name] for name in columns})
-    return {name: table for name, table in tables.items() if not table.empty}
+    tables = {"episodes": pd.DataFrame(document["episodes"])}
+    for _, question, answer in answers_in(document):
+        tables |= question.tables(answer)
+    return {name: table for name, table in tables.items() if len(table.columns)}
+
+
+def warnings_beside_verdict(document: Mapping[str, Any]) -> list[str]:
+    return [text for text in document["warnings"] if text not in document["verdict"]]
+
+
+class Fields(dict[str, Any]):
+    """A part of the document that, like every result, answers both `x.p` and `x["p"]`."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(f"no field {name!r}; the fields are {', '.join(self)}")
+        return self[name]
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,21 +128,30 @@ class Analysis(Result):
     lags: pd.DataFrame | None = None
     features: pd.DataFrame | None = None
     rolling: pd.DataFrame | None = None
+    arrow: Fields | None = None
+    leaders: pd.DataFrame | None = None
+    links: pd.DataFrame | None = None
 
     @classmethod
     def from_document(cls, document: dict[str, Any]) -> "Analysis":
         shared = {name: document[name] for name in ("series", "rows_lost", "verdict", "warnings")}
-        return cls(**tidy_tables(document), **shared, document=document)
+        tables = {name: pd.DataFrame(columns=own) for name, own in ALWAYS_THERE.items()}
+        tables |= tidy_tables(document)
+        tables = {own.name: tables[own.name] for own in fields(cls) if own.name in tables}
+        arrow = Fields(document["arrow"]) if "arrow" in document else None
+        return cls(**tables, **shared, arrow=arrow, document=document)
 
     def __repr__(self) -> str:
         lost = f", {self.rows_lost:,} rows lost" if self.rows_lost else ""
+        counted = "observations on their own clocks," if "clocks" in self.document else "rows"
         lines = [
-            f"{len(self.series)} series, {self.document['n_rows']:,} rows in "
+            f"{len(self.series)} series, {self.document['n_rows']:,} {counted} in "
             f"{len(self.episodes)} episode(s){lost}. Null: the record is as likely backwards.",
             *self.verdict,
         ]
-        if len(self.cells) > 1:
+        if self.cells["scale"].nunique() > 1:
             shown = ["regime", "scale", "q_norm", "p", "p_adjusted", "sigma_centred"]
             table = self.cells[[*shown, "sigma_centred_se", "sigma_detectable"]]
             lines += ["", table.to_string(index=False, float_format="{:.3g}".format, na_rep="-")]
-        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+        warnings = warnings_beside_verdict(self.document)
+        return "\n".join([*lines, *(f"Warning: {text}" for text in warnings)])

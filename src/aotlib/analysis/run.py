@@ -1,113 +1,95 @@
 """`analyse`: from a table to a verdict in one call."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from difflib import get_close_matches
 from typing import Any
 
-from aotlib.analysis import extensions
-from aotlib.analysis.cells import estimate_cell, joint_test, merge_cells
+from aotlib.analysis.clocked import clocked_answers
 from aotlib.analysis.diagnostics import diagnose
-from aotlib.analysis.result import Analysis, as_document
+from aotlib.analysis.question import Inquiry
+from aotlib.analysis.questions import QUESTIONS, question_named
+from aotlib.analysis.result import Analysis, Part, assemble, describe
 from aotlib.analysis.settings import Settings
-from aotlib.core.seeds import stream
-from aotlib.core.types import Regimes
-from aotlib.errors import InputError, collected_warnings
-from aotlib.records.dating import date_regimes
-from aotlib.records.panel import Panel, prepare
-from aotlib.records.regimes import regimes_from_labels, regimes_from_periods
+from aotlib.errors import Skipped, collected_warnings, warn
+from aotlib.options import given_to, options_of, showing_options
+from aotlib.records.clock_options import Clocks
+from aotlib.records.clocks import own_clocks
+from aotlib.records.options import Preparation
+from aotlib.records.prepare import prepare_record
+
+OPTIONS = (Preparation, Clocks, Settings)
+Progress = Callable[[str], None]
 
 
-def _regimes(regimes: Any, panel: Panel, seed: int) -> Regimes | None:
-    if panel.regime_labels is not None:
-        return regimes_from_labels(panel)
-    if isinstance(regimes, Mapping):
-        return regimes_from_periods(regimes, panel)
-    if regimes == "hmm":
-        panel.record()  # Refuse a constant series by name before the HMM meets it.
-        return date_regimes(panel.table, None, stream(seed, "hmm"), panel.stretches).regimes
-    return None
+def _settings(options: Mapping[str, Any]) -> Settings:
+    off: dict[str, Any] = {
+        name: 0 for name in ("scales", "lags", "window") if not options.get(name)
+    }
+    settings = Settings(**given_to(Settings, options) | off)
+    return replace(settings, pair_block_length=settings.block_length)
 
 
+def _refuse_unknown(options: Mapping[str, Any]) -> None:
+    known = [own.name for own in options_of(*OPTIONS)]
+    for name in options.keys() - known:
+        hint = "".join(f" Did you mean {near!r}?" for near in get_close_matches(name, known, 1))
+        raise TypeError(f"analyse() got an unexpected keyword argument {name!r}.{hint}")
+
+
+def ask_all(inquiry: Inquiry, progress: Progress) -> list[Part]:
+    answers: list[Part] = []
+    for name in QUESTIONS:
+        question = question_named(name)
+        if question.asked(inquiry.settings):
+            progress(question.step)
+            try:
+                answers.append(question.answer(inquiry))
+            except Skipped as reason:
+                warn(f"--{name} is skipped, because {reason}.")
+    return answers
+
+
+@showing_options(*OPTIONS)
 def analyse(
     data: Any,
     *,
-    columns: Sequence[Any] | None = None,
-    prices: bool = False,
-    differences: bool = False,
-    winsorise: float = 0.0,
-    trial: Any = None,
-    regimes: str | Mapping[Any, Sequence[Any]] | None = None,
-    scales: int = 0,
-    draws: int = 999,
-    seed: int = 0,
-    alpha: float = 0.05,
-    block_length: int | None = None,
-    fold_length: int | None = None,
-    pairs: bool = False,
-    lags: int = 0,
-    features: str | None = None,
-    window: int = 0,
     data_source: str = "data in memory",
-    progress: Callable[[str], None] = lambda step: None,
+    progress: Progress = lambda step: None,
+    **options: Any,
 ) -> Analysis:
-    """Is there an arrow, how large is it, and who sends? Follows the paper's ten steps.
+    """Is there an arrow, who leads, through which links, and how large is it?
 
-    `data` is an array or a DataFrame with one row a period, or a list of them as trials.
-    `prices` takes log returns. `regimes` is "hmm", the name of a column of labels, or a mapping
-    from names to lists of (start, end). `pairs`, `lags`, `features` and `window` ask the further
-    questions. Warnings are returned in the result, not raised.
+    `data` is an array or a table with one row a period, a list of them as trials, or a mapping
+    from names to Series on their own clocks. `regimes` may also be a mapping from names to lists
+    of (start, end). Warnings are returned in the result, not raised. The options are:
     """
-    settings = Settings(
-        scales=scales or 0,
-        draws=draws,
-        seed=seed,
-        alpha=alpha,
-        block_length=block_length,
-        fold_length=fold_length,
-        pairs=pairs,
-        pair_block_length=block_length,
-        lags=lags or 0,
-        features=features,
-        window=window or 0,
-    )
-    if prices and differences:
-        raise InputError("Choose log returns (--prices) or --differences, not both.")
-    if not isinstance(regimes, str | Mapping | None):
-        raise InputError('regimes must be "hmm", the name of a column, or a mapping of periods.')
-    transform = "log_returns" if prices else "differences" if differences else "none"
-    column = regimes if isinstance(regimes, str) and regimes not in ("hmm", "none") else None
+    _refuse_unknown(options)
+    return Analysis.from_document(document_for(data, options, data_source, progress))
 
+
+def document_for(
+    data: Any,
+    options: Mapping[str, Any],
+    data_source: str,
+    progress: Progress,
+    earlier_notes: Sequence[str] = (),
+    earlier_warnings: Sequence[str] = (),
+) -> dict[str, Any]:
+    """The earlier notes and warnings are those of reading the data."""
+    settings, preparation = _settings(options), Preparation(**given_to(Preparation, options))
+    clocks = Clocks(**given_to(Clocks, options))
     with collected_warnings() as warnings:
         progress("Preparing the data")
-        panel = prepare(data, columns, transform, trial, column).winsorised(winsorise)
-        record = panel.record(_regimes(regimes, panel, seed))
-        diagnose(record, settings.filters[-1].reach)
-        progress("Reversing blocks")
-        tests = joint_test(record, settings)
-        # These come before the estimates so that a setting that cannot work is refused early.
-        rolling, parts = None, [tests]
-        if settings.window:
-            progress("Rolling the window")
-            rolling = extensions.roll_window(panel, record, settings)
-        for asked, step, answer in (
-            (settings.lags, "Scanning lags", extensions.scan_lags),
-            (settings.pairs, "Testing pairs", extensions.find_pairs),
-            (settings.features, "Trying features", extensions.climb_features),
-        ):
-            if asked:
-                progress(step)
-                parts.append(answer(record, settings))
-        for regime in record.regimes:
-            for scale in settings.filters:
-                progress(f"Estimating {regime} {scale.name}")
-                episodes = record.episodes(regime, scale)
-                parts.append([estimate_cell(record, regime, scale, episodes, settings)])
-        length = tests[0]["block_length"]
-        parts.append(extensions.find_detectable(record, settings, length))
-
-    used = asdict(settings) | {"transform": transform}
-    used |= {"winsorise": winsorise, "trial": trial, "regimes": regimes}
-    document = as_document(
-        panel, record.regimes, merge_cells(*parts), rolling, used, warnings, data_source
-    )
-    return Analysis.from_document(document)
+        if clocked := own_clocks(data, clocks, preparation):
+            progress("Testing on each series' own clock")
+            parts: list[Part] = [clocked_answers(clocked, settings)]
+            transform = preparation.transform
+        else:
+            prepared = prepare_record(data, preparation, settings.seed)
+            diagnose(prepared.record, settings.filters[-1].reach)
+            answers = ask_all(Inquiry(prepared, settings), progress)
+            parts, transform = [describe(prepared, answers), *answers], prepared.transform
+    notes = [*earlier_notes, *(note for part in parts for note in part.get("notes", []))]
+    used = asdict(settings) | vars(preparation) | vars(clocks) | {"transform": transform}
+    return assemble([*parts, {"notes": notes}], used, [*earlier_warnings, *warnings], data_source)

@@ -52,7 +52,8 @@ def plain(value: Any) -> Any:
     if hasattr(value, "keys"):
         return {str(key): plain(item) for key, item in dict(value).items()}
     if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
+        whole = value.dtype.kind in "biuf" and np.isfinite(value).all()
+        return value.tolist() if whole else plain(value.tolist())
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return str(value)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aotlib.analysis.cells import Cell
-from aotlib.analysis.result import flow_table
+from aotlib.analysis.questions.magnitude import flow_table
 from aotlib.analysis.settings import Settings
 from aotlib.core.episodes import standardise_each
 from aotlib.core.magnitude import INDEFINITE, both_magnitudes

@@ -22,7 +22,10 @@ LENGTHS = ("fold_length", "block_length", "jackknife_length")
 def _table(record: Record, settings: Settings) -> list[Cell]:
     scales = {scale.name: scale for scale in settings.filters}
     return [
-        test | paper_estimates(record.episodes(test["regime"], scales[test["scale"]]), settings)
+        {
+            **test,
+            **paper_estimates(record.episodes(test["regime"], scales[test["scale"]]), settings),
+        }
         for test in joint_test(record, settings)
     ]
 

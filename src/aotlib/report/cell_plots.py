@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
 
-from aotlib.inference.pairs import directed_flows
+from aotlib.analysis.cells import cell_flows
+from aotlib.core.types import Array
 from aotlib.report.style import BLUE, GREY, NATS, PALE, VERMILION, label, numbers, regime_colours
 
 Cell = Mapping[str, Any]
@@ -18,8 +19,15 @@ MOST_ARROWS = 40
 MOST_LABELS = 120
 
 
+def _sent(cell: Cell) -> Array:
+    """Antisymmetric: each flow's size, positive in the row of the series that leads."""
+    Q = numbers(cell["Q"])
+    return np.abs(Q) * numbers(cell["flow_order"]) if "flow_order" in cell else Q.T
+
+
 def senders_first(cell: Cell) -> list[str]:
-    return sorted(cell["net_flows"], key=cell["net_flows"].get)
+    names = list(cell["net_flows"])
+    return [names[k] for k in np.argsort(-_sent(cell).sum(axis=1), kind="stable")]
 
 
 def null_distribution(axes: Axes, counts: Any, edges: Any, observed: float) -> None:
@@ -30,7 +38,7 @@ def null_distribution(axes: Axes, counts: Any, edges: Any, observed: float) -> N
 
 
 def net_flows(axes: Axes, cell: Cell) -> None:
-    names = senders_first(cell)
+    names = sorted(cell["net_flows"], key=cell["net_flows"].get)
     if len(names) > MOST_BARS:
         axes.set_title(f"The {MOST_BARS // 2} strongest on each side, of {len(names)}")
         names = names[: MOST_BARS // 2] + names[-MOST_BARS // 2 :]
@@ -38,37 +46,43 @@ def net_flows(axes: Axes, cell: Cell) -> None:
         numbers([cell[k][n] for n in names]) for k in ("net_flows", "net_flows_margin")
     )
     rows = np.arange(len(names))
-    axes.barh(rows, flows, 0.7, color=np.where(flows < 0, VERMILION, BLUE).tolist())
+    axes.barh(rows, flows, 0.7, color=PALE)
     axes.errorbar(flows, rows, xerr=margins, fmt="none", color="black", linewidth=0.7)
     axes.axvline(0, color=GREY, linewidth=0.6)
     axes.set_yticks(rows, [label(name) for name in names])
-    axes.set(ylim=(len(names) - 0.4, -0.6), xlabel="net flow (← sends, receives →)")
+    axes.set(
+        ylim=(len(names) - 0.4, -0.6),
+        xlabel="net flow (← sends, receives →, if all couplings are positive)",
+    )
 
 
 def heat_map(axes: Axes, cell: Cell) -> None:
     names, known = senders_first(cell), list(cell["net_flows"])
     order = [known.index(name) for name in names]
-    flows = numbers(cell["Q"]).T[np.ix_(order, order)]
+    flows = (np.maximum(_sent(cell), 0) * numbers(cell.get("flow_sign", 1)))[np.ix_(order, order)]
     limit = np.abs(flows).max() or 1
-    image = axes.imshow(flows, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="none")
+    image = axes.imshow(flows, cmap="RdBu", vmin=-limit, vmax=limit, interpolation="none")
     shown = [label(name) for name in names] if len(names) <= MOST_LABELS else []
     size = min(8, 360 / len(names))
     axes.set_xticks(range(len(shown)), shown, rotation=90, size=size)
     axes.set_yticks(range(len(shown)), shown, size=size)
     axes.tick_params(length=0)
     axes.set(xlabel="to", ylabel="from")
-    axes.figure.colorbar(image, ax=axes, shrink=0.6, label="flow q (red: the row leads the column)")
+    axes.figure.colorbar(image, ax=axes, shrink=0.6, label="flow q (blue: positive, red: negative)")
 
 
 def network(axes: Axes, cell: Cell, alpha: float, size: float = 8) -> None:
-    """The largest flows; once pairs have been tested, only those that survive."""
+    """The largest flows; once pairs have been tested, only those that survive.
+
+    A dashed arrow has a negative sign.
+    """
     if "pairs" in cell:
         flows = [pair for pair in cell["pairs"] if pair["p_adjusted"] <= alpha]
         title = f"Flows that survive adjustment: {len(flows)}"
         title += f", the largest {MOST_ARROWS} shown" * (len(flows) > MOST_ARROWS)
         flows = flows[:MOST_ARROWS]
     else:
-        flows = directed_flows(numbers(cell["Q"]), list(cell["net_flows"]))[: MOST_ARROWS // 2]
+        flows = cell_flows(cell)[: MOST_ARROWS // 2]
         title = f"The {len(flows)} largest flows, not tested one by one"
     names, linked = senders_first(cell), {f[end] for f in flows for end in ("sender", "receiver")}
     names = [name for name in names if name in linked]
@@ -80,10 +94,12 @@ def network(axes: Axes, cell: Cell, alpha: float, size: float = 8) -> None:
         weight = flow["q"] / (flows[0]["q"] or 1)
         ends = place[flow["sender"]], place[flow["receiver"]]
         look = {"linewidth": 0.3 + 1.6 * weight, "color": str(0.7 - 0.6 * weight), "shrinkB": 5}
+        look["linestyle"] = "--" if flow.get("sign") == -1 else "-"
         axes.add_patch(FancyArrowPatch(*ends, arrowstyle="-|>", mutation_scale=9, **look))
+    balance = dict(zip(cell["net_flows"], _sent(cell).sum(axis=1), strict=True))
     for name, angle in zip(names, np.degrees(angles), strict=True):
         x, y = place[name]
-        axes.plot(x, y, "o", color=VERMILION if cell["net_flows"][name] < 0 else BLUE, ms=6)
+        axes.plot(x, y, "o", color=VERMILION if balance[name] > 0 else BLUE, ms=6)
         text: dict[str, Any] = {"ha": "right" if x < 0 else "left", "va": "center", "size": size}
         if len(names) > 14:
             text |= {"rotation": angle + 180 * (x < 0), "rotation_mode": "anchor"}

@@ -1,19 +1,33 @@
-"""Write an analysis to a folder: tidy CSV, JSON and the HTML report."""
+"""Write an analysis to a folder: tidy CSV, GraphML, JSON and the HTML report."""
 
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
+from typing import cast
 
+from aotlib.analysis.document import Document
 from aotlib.analysis.result import Analysis, tidy_tables
 from aotlib.errors import InputError
 from aotlib.io.results import read_json, write_csv, write_json, write_text
+from aotlib.report.graphml import graphml
 
-TABLES = ("cells", "flows", "net_flows", "episodes", "lags", "features", "rolling")
-DOCUMENT, REPORT = "analysis.json", "report.html"
+TABLES = (
+    "cells",
+    "flows",
+    "net_flows",
+    "episodes",
+    "lags",
+    "features",
+    "rolling",
+    "leaders",
+    "links",
+)
+DOCUMENT, REPORT, NETWORK = "analysis.json", "report.html", "network.graphml"
 
 
 def output_files(folder: Path) -> list[Path]:
-    return [folder / name for name in (DOCUMENT, REPORT, *(f"{table}.csv" for table in TABLES))]
+    names = (DOCUMENT, REPORT, NETWORK, *(f"{table}.csv" for table in TABLES))
+    return [folder / name for name in names]
 
 
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -39,6 +53,10 @@ def write_analysis(analysis: Analysis, folder: str | PathLike[str]) -> Path:
     page, stale = html_report(analysis.document), _earlier_tables(folder) - set(tables)
     for name, table in tables.items():
         write_csv(folder / f"{name}.csv", table)
+    if "links" in tables:
+        write_text(folder / NETWORK, graphml(cast(Document, analysis.document)))
+    elif "links" in stale:
+        (folder / NETWORK).unlink(missing_ok=True)
     write_text(folder / REPORT, page)
     write_json(folder / DOCUMENT, analysis.document | {"tables": list(tables)})
     for name in stale:

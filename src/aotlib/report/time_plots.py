@@ -58,7 +58,7 @@ def rolling(top: Axes, bottom: Axes, document: Mapping[str, Any]) -> None:
         bottom.plot(x, relative[:, i], line, color=colour, label=f" {label(names[i])}")
     for level in (-1, 1):
         bottom.axhline(level, color=GREY, linestyle="--", linewidth=0.9)
-    bottom.set_ylabel("net flow / null band\n(← sends, receives →)")
+    bottom.set_ylabel("net flow / null band\n(below 0 sends, if\ncouplings are positive)")
     legend_above(bottom)
     for axes in (top, bottom):
         shade_regimes(axes, episodes)

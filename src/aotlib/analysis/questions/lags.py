@@ -1,0 +1,61 @@
+"""At which lags is there circulation?"""
+
+from typing import Any, TypedDict
+
+from aotlib.analysis.document import Document, Place, alpha_of
+from aotlib.analysis.question import Question, each_cell, table_by_cell
+from aotlib.analysis.settings import Settings
+from aotlib.analysis.wording import arrow_text, clearest_cells, in_cell
+from aotlib.core.record import Record
+from aotlib.inference.lags import adjust_lags, lag_draws
+
+
+class LagsCell(Place):
+    lags: list[dict[str, Any]]
+    lag_block_length: int
+
+
+class LagsAnswer(TypedDict):
+    cells: list[LagsCell]
+
+
+def scan_lags(record: Record, settings: Settings) -> list[LagsCell]:
+    lags, seed = settings.lags, settings.reversal_seed
+    draws = lag_draws(record, lags, settings.draws, settings.block_length, seed)
+    return [
+        {
+            "regime": regime,
+            "scale": scale.name,
+            "lags": adjust_lags(record, regime, scale, draws, lags).lags,
+            "lag_block_length": draws.block_length,
+        }
+        for regime, scale in each_cell(record, settings)
+    ]
+
+
+def _sentence(cell: LagsCell, alpha: float) -> str:
+    found = [row for row in cell["lags"] if row["p_adjusted"] <= alpha]
+    if not found:
+        return f"Lags{in_cell(cell)}: none of 1 to {len(cell['lags'])} shows an arrow."
+    best = max(found, key=lambda row: row["q_norm"])
+    return (
+        f"Lags{in_cell(cell)}: an arrow at {', '.join(str(row['lag']) for row in found)}; largest "
+        f"at lag {best['lag']} ({arrow_text(best)})."
+    )
+
+
+def sentences(found: LagsAnswer, document: Document) -> list[str]:
+    cells = clearest_cells(found["cells"], document)
+    return [_sentence(cell, alpha_of(document)) for cell in cells]
+
+
+QUESTION = Question(
+    title="Circulation at each lag",
+    step="Scanning lags",
+    key="lags",
+    per_cell=True,
+    asked=lambda settings: settings.lags,
+    answer=lambda inquiry: LagsAnswer(cells=scan_lags(inquiry.without_gaps, inquiry.settings)),
+    tables=lambda found: {"lags": table_by_cell(found["cells"], lambda cell: cell["lags"])},
+    sentences=sentences,
+)

@@ -1,0 +1,52 @@
+"""Who leads?"""
+
+from typing import TypedDict, cast
+
+import pandas as pd
+
+from aotlib.analysis.document import Document, alpha_of, regimes_with_arrow
+from aotlib.analysis.question import Inquiry, Question
+from aotlib.analysis.wording import in_regime, listed
+from aotlib.inference.links import Leader, Link, LinkTest
+
+NAMED = 5
+
+
+class LeadersAnswer(TypedDict):
+    leaders: list[Leader]
+
+
+def answer(inquiry: Inquiry) -> LeadersAnswer:
+    return {"leaders": inquiry.links.leaders}
+
+
+def tables(found: LeadersAnswer) -> dict[str, pd.DataFrame]:
+    return {"leaders": pd.DataFrame(found["leaders"], columns=list(Leader.__annotations__))}
+
+
+def sentences(found: LeadersAnswer, document: Document) -> list[str]:
+    alpha, lines = alpha_of(document), []
+    test = LinkTest(found["leaders"], cast(list[Link], document.get("links", [])), 0, [], alpha)
+    for regime in regimes_with_arrow(document):
+        where, first = in_regime(regime), test.first_movers(regime)
+        if not first:
+            lines.append(f"No series is certain to move first{where}, so none is named.")
+            continue
+        last = [
+            row["series"]
+            for row in reversed(found["leaders"])
+            if row["regime"] == regime and row["lead"] < 0 and row["p_adjusted"] <= alpha
+        ]
+        line = f"Sends (moves first){where}: {listed(first, NAMED)}."
+        lines.append(f"{line} Receives (moves last): {listed(last, NAMED)}." if last else line)
+    return lines
+
+
+QUESTION = Question(
+    title="Who leads",
+    step="Ordering the series",
+    key="leaders",
+    answer=answer,
+    tables=tables,
+    sentences=sentences,
+)
