@@ -14,6 +14,7 @@ LONG_EPISODE = 50
 LONGEST_TAPER = 500
 MOST_COVARIANCES = 3_000_000
 """Lags times series squared. The default search is cut short where it would hold more."""
+PERSISTENT = 0.7
 ROUNDING = 1e-9
 
 
@@ -64,6 +65,33 @@ def covariances(record: Record, regime: str, lags: int) -> Covariances:
     return record.cache[key]
 
 
+def lead_covariances(record: Record, regime: str, lags: int) -> Covariances:
+    """As `covariances`, but where persistent series have gaps, of x(t) - phi x(t - 1).
+
+    Their sums over different rows disagree by more than the series' own surprises. One filter for
+    all the series takes out most of the level and changes no lead.
+    """
+    plain = covariances(record, regime, lags)
+    scaled = lagged_sums(record, regime, lags).scaled
+    # The memory of the more persistent series in a typical pair.
+    phi = min(float(np.quantile(_memory(plain.sums), np.sqrt(0.5), method="higher")), 1)
+    if not scaled.has_gaps or phi < PERSISTENT:
+        return plain
+    z, seen = np.zeros_like(scaled.z), np.zeros_like(scaled.seen)
+    seen[1:] = scaled.seen[1:] * scaled.seen[:-1]
+    if seen.sum() < scaled.seen.sum() / 2:
+        return plain
+    z[1:] = (scaled.z[1:] - phi * scaled.z[:-1]) * seen[1:]
+    z /= np.sqrt(np.einsum("ti,ti->i", z, z) / np.maximum(seen.sum(axis=0), 1) + ROUNDING**2)
+    return _covariances(LaggedSums(replace(scaled, z=z, seen=seen), plain.sums.blocks), lags)
+
+
+def _memory(sums: LaggedSums) -> Array:
+    """Each series' correlation with its last value."""
+    variance = np.diagonal(sums.covariance(0))
+    return np.asarray(np.diagonal(sums.covariance(1)) / np.maximum(variance, ROUNDING))
+
+
 def _covariances(sums: LaggedSums, lags: int) -> Covariances:
     scaled = sums.scaled
     short = np.average(scaled.lengths, weights=scaled.lengths) < LONG_EPISODE
@@ -86,10 +114,8 @@ def _covariances(sums: LaggedSums, lags: int) -> Covariances:
 
 def _ends_matter(sums: LaggedSums) -> bool:
     """Whether the jumps to zero at the episodes' ends rival a smooth series' own surprises."""
-    variance = np.diagonal(sums.covariance(0))
-    memory = np.diagonal(sums.covariance(1)) / np.maximum(variance, ROUNDING)
     ends = 2 * len(sums.scaled.lengths) / sums.scaled.rows
-    return bool(ends > 0.1 * (1 - min(np.abs(memory).max(), 1) ** 2) ** 2)
+    return bool(ends > 0.1 * (1 - min(np.abs(_memory(sums)).max(), 1) ** 2) ** 2)
 
 
 def _tapered(scaled: Scaled) -> Scaled:

@@ -8,15 +8,17 @@ from aotlib.core.record import WHOLE_RECORD, Record
 from aotlib.core.types import Array
 from aotlib.inference.links.covariances import (
     Covariances,
-    covariances,
     default_lags,
     episode_lengths,
     lags_that_fit,
+    lead_covariances,
 )
 from aotlib.inference.links.pair_models import PairModels, fit_pairs
 
 CONTRAST = np.array([[1.0, -1.0], [-1.0, 1.0]])
 """How the log error variances, by direction and series, add up to the first series' lead."""
+SHORTEST_BLOCK = 10
+FEWEST_BLOCKS = 10
 SMOOTH = 0.25
 """A pair in which less than this share of a variance is unpredictable needs exact block edges."""
 
@@ -52,19 +54,21 @@ def _reading(record: Record, regime: str, lags: int | None) -> tuple[Array, Arra
     lags = min(lags, lags_that_fit(lengths)) if lags else default_lags(lengths, n)
     key = ("leads and signs", regime, lags)
     if key not in record.cache:
-        record.cache[key] = _matrices(_models(covariances(record, regime, lags)), n)
+        record.cache[key] = _matrices(_models(lead_covariances(record, regime, lags)), n)
     return record.cache[key]
 
 
 def find_leads(record: Record, regime: str, lags: int) -> Leads:
     from scipy.special import stdtr
 
-    moments = covariances(record, regime, lags)
+    moments = lead_covariances(record, regime, lags)
     models = _models(moments)
     matrix, signs = _matrices(models, moments.n_series)
     record.cache["leads and signs", regime, lags] = matrix, signs
     shares = _block_shares(moments, models)
-    blocks = len(shares)
+    # Neighbouring blocks of a few rows are far from independent.
+    blocks = min(len(shares), max(moments.sums.scaled.rows // SHORTEST_BLOCK, FEWEST_BLOCKS))
+    shares = np.add.reduceat(shares, np.arange(blocks) * len(shares) // blocks)
     if blocks < 3:
         return Leads(matrix, np.ones(len(matrix)))
     error = np.sqrt((shares**2).sum(axis=0) * blocks / (blocks - 1))

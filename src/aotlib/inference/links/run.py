@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from aotlib.core.checks import whole_number
-from aotlib.core.lagged import scaled_regime
 from aotlib.core.record import Record, as_record
-from aotlib.core.types import Array, Regimes
+from aotlib.core.types import Regimes
 from aotlib.errors import InputError
 from aotlib.inference.links.covariances import (
     covariances,
@@ -16,10 +15,10 @@ from aotlib.inference.links.covariances import (
     episode_lengths,
     lags_that_fit,
 )
-from aotlib.inference.links.evidence import Candidate, Columns, examine
+from aotlib.inference.links.decision import find_links, holm
 from aotlib.inference.links.leaders import Leads, find_leads
+from aotlib.inference.links.notes import regime_notes
 from aotlib.inference.links.result import Leader, Link, LinkTest
-from aotlib.inference.links.selection import select_terms
 
 MAX_LAGS = 500
 
@@ -44,21 +43,9 @@ def link_test(
         lengths = episode_lengths(record, regime)
         reach[regime] = min(lags, lags_that_fit(lengths)) if lags else default_lags(lengths, n)
     leads = {regime: find_leads(record, regime, reach[regime]) for regime in reach}
-    pairs = n * (n - 1) * len(reach)
-    candidates = [
-        (regime, candidate)
-        for regime in reach
-        for candidate in _candidates(record, regime, reach[regime], leads[regime], alpha / pairs)
-    ]
-    links = _links(record, candidates, pairs, alpha)
-    return LinkTest(_leaders(record, leads), links, max(reach.values()), [], alpha)
-
-
-def holm(p: Array) -> Array:
-    order = np.argsort(p, kind="stable")
-    adjusted = np.empty(len(p))
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return np.minimum(adjusted, 1)
+    links = find_links(record, reach, {regime: leads[regime].matrix for regime in reach}, alpha)
+    notes = _notes(record, reach, links, lags)
+    return LinkTest(_leaders(record, leads), links, max(reach.values()), notes, alpha)
 
 
 def _leaders(record: Record, leads: dict[str, Leads]) -> list[Leader]:
@@ -75,41 +62,16 @@ def _leaders(record: Record, leads: dict[str, Leads]) -> list[Leader]:
     ]
 
 
-def _candidates(
-    record: Record, regime: str, lags: int, leads: Leads, level: float
-) -> list[Candidate]:
-    models = {
-        receiver: terms
-        for receiver, terms in enumerate(select_terms(covariances(record, regime, lags)))
-        if any(series != receiver for series, _ in terms)
-    }
-    if not models:
-        return []
-    columns = Columns(scaled_regime(record, regime, lags), lags)
+def _notes(
+    record: Record, reach: dict[str, int], links: list[Link], asked: int | None
+) -> list[str]:
+    """Each note once, with its regimes unless it holds in all."""
+    regimes: dict[str, list[str]] = {}
+    for regime, lags in reach.items():
+        its = [link for link in links if link["regime"] == regime]
+        for note in regime_notes(covariances(record, regime, lags), record.names, its, asked):
+            regimes.setdefault(note, []).append(str(regime))
     return [
-        candidate
-        for receiver, terms in models.items()
-        for candidate in examine(columns, receiver, terms, level)
-        if leads.matrix[candidate.sender, receiver] > 0
+        note if len(where) == len(reach) else f"{', '.join(where)}: {note}"
+        for note, where in regimes.items()
     ]
-
-
-def _links(
-    record: Record, candidates: list[tuple[str, Candidate]], pairs: int, alpha: float
-) -> list[Link]:
-    forwards = holm(np.array([candidate.p_forwards for _, candidate in candidates]))
-    names, order = record.names, list(record.regimes)
-    links = [
-        Link(
-            regime=regime,
-            sender=names[candidate.sender],
-            receiver=names[candidate.receiver],
-            lag=candidate.lag,
-            sign=candidate.sign,
-            strength=candidate.strength,
-            p_adjusted=max(candidate.p_predicts * pairs, float(p)),
-        )
-        for (regime, candidate), p in zip(candidates, forwards, strict=True)
-        if p <= alpha
-    ]
-    return sorted(links, key=lambda link: (order.index(link["regime"]), -link["strength"]))

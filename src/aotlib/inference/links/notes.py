@@ -1,0 +1,74 @@
+"""What a reader of the leaders and links must know about this record."""
+
+import numpy as np
+
+from aotlib.core.types import Array
+from aotlib.inference.links.covariances import USUAL_LAGS, Covariances, lags_that_fit
+from aotlib.inference.links.result import Link
+from aotlib.inference.links.selection import most_terms
+
+NEAR_COPY = 0.995
+ADDS_UP = 1e-4
+"""A weighted sum of the series with less than this share of their variance counts as constant."""
+NAMED = 3
+
+
+def regime_notes(
+    moments: Covariances, names: list[str], links: list[Link], asked: int | None
+) -> list[str]:
+    sums, lags, n = moments.sums, moments.lags, moments.n_series
+    rows, notes = sums.scaled.rows, []
+    if lags < (asked or USUAL_LAGS):
+        fitted = lags == lags_that_fit(sums.scaled.lengths)
+        cause = "the record allows no more" if fitted else "there are so many series"
+        notes.append(f"Delays were searched up to {lags} row{'s' * (lags > 1)} only, as {cause}.")
+    elif lags > 1 and asked is None and any(link["lag"] == lags for link in links):
+        notes.append(
+            f"A link has the longest delay searched, {lags} rows. Its true delay may be longer: "
+            "search further."
+        )
+    if n * lags > rows / 2 and n > 2:
+        notes.append(
+            f"{n} series at {lags} delay{'s' * (lags > 1)} are too many for one model of "
+            f"{rows:,} rows. Each series is predicted from its {most_terms(rows)} most useful past "
+            "values at most, so a weak common driver can pass for a link."
+        )
+    flat = np.diagonal(sums.total(0)) <= 0
+    if flat.any():
+        notes.append(f"No lead is measured for {_some(names, flat)}: flat or never observed.")
+    return notes + _redundancy(sums.covariance(0), names, rows, exact=not sums.scaled.has_gaps)
+
+
+def _redundancy(covariance: Array, names: list[str], rows: int, exact: bool) -> list[str]:
+    varies = np.flatnonzero(np.diagonal(covariance) > 0)
+    scale = np.sqrt(np.diagonal(covariance)[varies])
+    correlation = covariance[np.ix_(varies, varies)] / np.outer(scale, scale)
+    names = [names[k] for k in varies]
+    copies = np.triu(np.abs(correlation) > NEAR_COPY, 1)
+    notes = []
+    if copies.any():
+        pairs = [f"{names[i]} and {names[j]}" for i, j in np.argwhere(copies)[:NAMED]]
+        more = f"; {copies.sum() - NAMED:,} more pairs" * bool(copies.sum() > NAMED)
+        notes.append(
+            f"Some series are nearly copies ({'; '.join(pairs)}{more}). "
+            "A link from one of a pair may belong to the other."
+        )
+    distinct = np.flatnonzero(~copies.any(axis=0))
+    if exact and 2 < len(distinct) < rows / 2:
+        sizes, vectors = np.linalg.eigh(correlation[np.ix_(distinct, distinct)])
+        if sizes[0] < ADDS_UP:
+            weights = np.linalg.norm(vectors[:, sizes < ADDS_UP], axis=1)
+            involved = _some([names[k] for k in distinct], weights > 0.05 * weights.max())
+            notes.append(
+                f"A weighted sum of {involved} is constant, as with an average reference or shares "
+                "of a total. What moves one of them moves the rest the other way, so a weaker "
+                "link beside a strong one may be its echo."
+            )
+    return notes
+
+
+def _some(names: list[str], which: Array) -> str:
+    chosen = [names[k] for k in np.flatnonzero(which)]
+    if len(chosen) > NAMED + 1:
+        return f"{', '.join(chosen[:NAMED])} and {len(chosen) - NAMED} more series"
+    return " and ".join(filter(None, [", ".join(chosen[:-1]), chosen[-1]]))
