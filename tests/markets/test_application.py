@@ -53,7 +53,7 @@ def test_the_summary_compares_the_regimes_and_prefers_crisis():
     assert (difference["difference"], difference["se"]) == (4, 5)
 
 
-@pytest.mark.parametrize("sign", [1])
+@pytest.mark.parametrize("sign", [1, -1])
 def test_the_largest_flow_runs_from_the_leader_whatever_its_sign(sign):
     cells = cells_of(with_lead(800, weight=0.5 * sign))
     leader, follower, _ = cells[0]["net_flows"]

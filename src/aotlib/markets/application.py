@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aotlib.analysis.cells import Cell
-from aotlib.analysis.questions.magnitude import flow_table
+from aotlib.analysis.cells import Cell, cell_flows
 from aotlib.analysis.settings import Settings
 from aotlib.core.episodes import standardise_each
 from aotlib.core.magnitude import INDEFINITE, both_magnitudes
@@ -54,12 +53,11 @@ def summarise_application(cells: Sequence[Cell]) -> dict[str, Any]:
     family = [cell for cell in cells if cell["p_adjusted"] is not None]
     dominant = max(family, key=lambda cell: (cell["regime"] == CRISIS, cell["q_norm"]))
     kept = ("regime", "scale", "n_obs", "fold_length", "jackknife_length")
-    flows = flow_table([dominant])[["sender", "receiver", "q", "sign"]]
     return {
         "series": len(names),
         "pairs": pairs,
         "dominant": {field: dominant[field] for field in kept},
-        "largest_flows": flows.head(FLOWS_QUOTED).to_dict("records"),
+        "largest_flows": cell_flows(dominant)[:FLOWS_QUOTED],
         "largest_flows_paper": directed_flows(np.array(dominant["Q"]), names)[:FLOWS_QUOTED],
         "cells": [
             {
