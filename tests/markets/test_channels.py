@@ -1,5 +1,7 @@
 """The design's regressions against statsmodels, and its datings against a planted channel."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -127,3 +129,6 @@ def test_posterior_datings_take_the_turbulent_state(design):
     known = design.channel("information", [(DAYS[400], DAYS[639])])["t"]
     np.testing.assert_allclose(found["t"], known, rtol=0.1)
     assert found["percent_significant"] == 100
+    t = iter([1.9, -2, 2, 0])
+    undecided = SimpleNamespace(channel=lambda *_: {"t": next(t)})
+    assert posterior_datings(undecided, dating, rule, DAYS, 4, 0)["percent_significant"] == 50

@@ -6,18 +6,19 @@ import yaml
 from scipy import stats
 
 from aotlib import circulation_stats, jackknife, laboratory_systems, sigma_crossfit
-from aotlib.studies.base import grouped_rate, load_study
-from aotlib.systems.garch import carry_through_holidays, with_random_signs
-from helpers import ROOT, assert_nominal, noise, scaled
+from aotlib.studies.base import load_study
+from aotlib.studies.exact import theory_checks
+from aotlib.studies.sampling import sampling_results
+from helpers import ROOT, scaled
 
-CONFIG = yaml.safe_load((ROOT / "config.yaml").read_bytes())["studies"]
+CONFIG = yaml.safe_load((ROOT / "config.yaml").read_bytes())
 B = laboratory_systems()["B"]
 NORMAL_SCORES = stats.norm.ppf((np.arange(1000) + 0.5) / 1000)
 MATCHED = {"S": B.S, "C": B.C, "n_obs": 4000, "fold_length": 50, "jackknife_length": 500}
 
 
 def study(name, model=None, **changes):
-    return load_study(name, CONFIG[name] | changes, 1, model)
+    return load_study(name, CONFIG["studies"][name] | changes, 1, model)
 
 
 def result(name, model=None, **changes):
@@ -90,48 +91,46 @@ def test_the_shift_study_shows_the_fault_and_its_remedy():
     assert steady["paper"]["size"]["value"] < 0.15 < 0.9 < steady["studentised"]["power"]["value"]
 
 
-PLACEBO = {
-    "garch": {"omega": [0.1] * 3, "alpha": [0.1] * 3, "beta": [0.8] * 3, "correlation": np.eye(3)},
-    "rows": 400,
-    "holidays": [[20, 21, 300], [150], []],
-    "winsorise": 0.001,
-    "regimes": {"all": [(0, 400)]},
-    "dating": None,
-    "cells": ["all D1", "all D2"],
-    "family": [True, False],
-    "test": {"scales": 2, "block_length": 50},
-}
+def test_the_bootstrap_tells_holding_the_estimate_from_covering_the_truth():
+    intervals = np.array([[1.5, 2.5], [2.1, 3.5], [2.1, 3.5], [2.3, 3.5]])
+    runs = {name: np.full(4, 3.0) for name in ("plugin", "centre")}
+    runs |= {"crossfit": np.full(4, 2.2), "interval": intervals}
+    found = study("bootstrap", magnitude=2).summarise(runs)
+    assert (found["coverage"]["value"], found["holds_estimate"]["value"]) == (0.25, 0.75)
 
 
-def test_the_placebo_counts_rejections_by_cell_and_by_family():
-    p = np.ones((11, 3))
-    p[:1, 0], p[:4, 1], p[:2, 2], p[10] = 0.05, 0.01, 0.02, np.nan
-    runs = {"fixed": p, "redated": p * np.nan, "holidays": np.ones((11, 3)), "whole": p[:, :2]}
-    found = study("placebo", PLACEBO).summarise(runs)
-    fixed, whole = found["fixed"], found["whole"]
-    assert (fixed["lowest"], fixed["highest"], fixed["familywise"]["value"]) == (0.1, 0.4, 0.2)
-    assert fixed["pooled"]["value"] == whole["familywise"]["value"] == 0.25
-    assert fixed["over_rejecting"] == ["all D2", "familywise"]
-    assert (fixed["replications"], whole["records"], whole["replications"]) == (10, 10, 20)
-    assert "skipped" in found["redated"] and found["holidays"]["highest"] == 0
+def test_only_the_features_see_the_scoreboards_nonlinear_system():
+    found = result("scoreboard", replications=8, block_length=50, draws=99)
+    rates = {name: {test: own["value"] for test, own in found[name].items()} for name in "ACD"}
+    assert rates["D"]["linear"] < 0.4 and rates["D"]["feature"] == rates["D"]["feature_cross"] == 1
+    assert rates["A"]["linear"] < 0.4 and rates["A"]["granger"] > 0.5
+    assert rates["C"]["linear"] == 1
 
 
-def test_the_placebos_copies_reject_at_the_level_of_the_test():
-    rows = study("placebo", PLACEBO, replications=5, signs=60, draws=99).run()
-    assert_nominal(np.ravel([row["whole"] for row in rows]))
-    assert all(np.ptp(row["whole"]) > 0.8 for row in rows)
+def test_the_direction_studys_reversible_system_is_the_one_without_circulation():
+    found = result("direction", replications=2, draws=199)
+    still, turning = (
+        found[name]["Phi"] @ found[name]["S"] for name in ("reversible", "circulating")
+    )
+    np.testing.assert_allclose(still, still.T)
+    assert abs(turning[0, 1] - turning[1, 0]) > 0.2 and found["circulating"]["p"]["value"] <= 0.01
 
 
-def test_copies_of_a_record_are_those_that_other_shocks_would_give():
-    returns, traded = noise(40, 2), np.ones((40, 2), dtype=bool)
-    traded[[3, 4, 20], 0] = traded[[5, 39], 1] = False
-    carried = carry_through_holidays(returns, traded)
-    copy = with_random_signs(carried, traded, np.random.default_rng(0))
-    signs = np.sign((copy * carried).sum(axis=1, keepdims=True))
-    np.testing.assert_allclose(copy, carry_through_holidays(signs * returns, traded), atol=1e-12)
-    assert abs(signs.mean()) < 0.5
+def test_the_theory_checks_agree_with_one_another():
+    found = theory_checks(5, 0)
+    assert found["fine_interval"] == pytest.approx(found["continuous"], rel=0.01)
+    parts = found["discrete"] + found["covariance_term"]
+    assert found["exact_divergence"] == pytest.approx(parts, rel=0.01)
+    assert max(found["drift_error"], found["invariance"]["largest_change"]) < 1e-9
+    assert found["counterexample"]["sigma"] == 0 != found["counterexample"]["gap"]
 
 
-def test_repeating_a_trial_does_not_shrink_its_error():
-    events = np.arange(20) < 5
-    assert grouped_rate(np.tile(events, (7, 1)).T)["se"] == pytest.approx(stats.sem(events))
+def test_sampling_results_equal_their_closed_forms():
+    found = sampling_results(CONFIG["sampling"] | {"slow_speed": 1e-3})
+    window, aliased = found["visibility"], found["aliasing"]
+    # A slow system's sampled circulation is its speed times the continuous one.
+    assert window["slow_q"] == pytest.approx(1e-3 * 0.15 * np.sqrt(6), rel=0.01)
+    assert max(window["correlation_change"], aliased["transition_gap"], found["leak"][1]) < 1e-9
+    assert abs(aliased["discrete_q"]) == pytest.approx(np.exp(-0.4) * np.sin(0.8) / (2 * 0.4))
+    errors, intervals = (found["small_interval"][name] for name in ("relative_errors", "intervals"))
+    assert errors[1] / errors[0] == pytest.approx(intervals[1] / intervals[0], rel=0.01)
