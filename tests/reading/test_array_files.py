@@ -144,6 +144,15 @@ def test_a_bare_array_of_trials_is_passed_on_whole(tmp_path):
     np.testing.assert_array_equal(load_files([tmp_path / "epochs.npy"]).data, X.reshape(4, 15, 3))
 
 
+def test_an_array_that_seems_to_end_in_time_needs_its_axes(tmp_path):
+    walks = np.random.default_rng(1).standard_normal((10, 8, 40)).cumsum(axis=2)
+    np.save(tmp_path / "epochs.npy", walks)
+    with pytest.raises(InputError, match="--axes trials,series,time"):
+        load_files([tmp_path / "epochs.npy"])
+    trials = load_files([tmp_path / "epochs.npy"], axes="trials,series,time").data
+    np.testing.assert_array_equal(trials, walks.swapaxes(1, 2))
+
+
 def test_three_axes_are_told_apart_by_names_and_times_or_by_the_user(mat):
     trials = X.reshape(4, 15, 3)
     cube = trials.transpose(2, 1, 0)

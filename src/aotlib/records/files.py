@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from aotlib.errors import InputError, warn
+from aotlib.errors import InputError, collected_warnings, warn
 from aotlib.io.reading import ReadOptions, is_price_export
 from aotlib.io.reading.datasets import read_dataset
 from aotlib.io.reading.files import FilePath, naming_the_file
@@ -17,7 +17,7 @@ from aotlib.io.reading.options import options_from
 from aotlib.io.reading.periods import read_periods
 from aotlib.io.reading.signals import Cube
 from aotlib.records import series_files
-from aotlib.records.axes import parse_axes
+from aotlib.records.axes import check_default_order, parse_axes
 from aotlib.records.prices import ragged_returns, warn_of_misprints
 
 Data: TypeAlias = np.ndarray | pd.DataFrame | list[pd.DataFrame] | dict[str, pd.Series]
@@ -53,7 +53,7 @@ def load_files(
         read = [read_dataset(path, options, chosen, labels, zoned=len(paths) > 1) for path in paths]
         bare = not (read[1:] or roles or chosen or options.rate or options.missing)
         if bare and isinstance(read[0], Cube) and not (read[0].described or read[0].axes):
-            data: Data = np.asarray(read[0].values)
+            data: Data = _in_default_order(paths[0], read[0])
         else:
             if len(roles) == 3 and not any(isinstance(own, Cube) for own in read):
                 raise InputError(
@@ -126,6 +126,16 @@ def _roles(axes: str | Sequence[str] | None) -> list[str]:
         return []
     words = axes.replace(",", " ").split() if isinstance(axes, str) else axes
     return parse_axes(axes, 2 if len(words) < 3 else 3)
+
+
+def _in_default_order(path: Path, cube: Cube) -> np.ndarray:
+    """The array as it is, unless there is reason to doubt that its axes are in the usual order."""
+    with naming_the_file(path):
+        with collected_warnings() as doubts:
+            check_default_order(cube.values)
+        if doubts:
+            raise InputError(doubts[0])
+    return np.asarray(cube.values)
 
 
 def _cube_trials(
