@@ -56,19 +56,22 @@ def _repeats(values: Array, cycle: Cycle, trial: Array, level: float) -> bool:
     if slots < 2 or len(values) < FEWEST_TURNS * slots:
         return False
     enough = _rows_enough(len(values))
-    resolutions = [slots] if slots <= 2 * COARSE else [COARSE, min(slots, FINE)]
+    few = len(values) < (FEWEST_TO_SPARE_ONE - 0.5) * slots
+    resolutions = [COARSE, min(slots, FINE)]
+    if few or slots <= 2 * COARSE:
+        resolutions = [min(slots, 2 * COARSE)]
+    if level < STILL_THERE:
+        # With few turns the fitted memory is itself unsure, and p-values come out too small.
+        level /= len(resolutions) * (20 if few else 1)
     for bins in resolutions:
-        if bins > 2 * COARSE and len(values) < (FEWEST_TO_SPARE_ONE - 0.1) * slots:
-            continue
         stop = int(np.searchsorted(turn, max(enough // bins, 8)))
         rows = slice(0, stop, max(stop // max(enough, 8 * bins), 1))
         own = _less_own_means(values[rows], trial[rows])
-        evidence = weigh(fold(own, turn[rows], slot[rows] * bins // slots, bins))
-        if _is_cycle(
-            evidence,
-            len(values),
-            len(own),
-            level / len(resolutions) if level < STILL_THERE else level,
+        folded = fold(own, turn[rows], slot[rows] * bins // slots, bins)
+        # Over few turns, a step less its trend is a sawtooth, so the cycle must show both ways.
+        if all(
+            _is_cycle(weigh(folded, trending=trending), len(values), len(own), level)
+            for trending in ((True, False) if turn[-1] < 6 else (True,))
         ):
             return True
     return False

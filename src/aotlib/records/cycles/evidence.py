@@ -13,6 +13,8 @@ import pandas as pd
 from aotlib.core.types import Array
 from aotlib.records.stack import firsts
 
+FEWEST_REPEATS = 12
+"""A series is judged only if this many of its cells repeat a slot seen in another turn."""
 STEADY_DEGREES = 24
 """Neighbouring harmonics are pooled until the scatter has this many degrees of freedom."""
 
@@ -50,10 +52,12 @@ def mean_of(x: Array, seen: Array, axis: int | tuple[int, ...]) -> Array:
     return x.sum(axis, keepdims=True) / np.maximum(seen.sum(axis, keepdims=True), 1)
 
 
-def _levelled(x: Array, seen: Array, separate: bool) -> Array:
+def _levelled(x: Array, seen: Array, separate: bool, trending: bool) -> Array:
     """Less each trial's level, or the record's trend, which would fold into a sawtooth."""
     if separate:
         return (x - mean_of(x, seen, 1)) * seen
+    if not trending:
+        return (x - mean_of(x, seen, (0, 1))) * seen
     turn = np.arange(len(x))[:, None, None] * seen
     turn = (turn - mean_of(turn, seen, 0)) * seen
     slope = (turn * x).sum(axis=(0, 1)) / np.maximum((turn * turn).sum(axis=(0, 1)), 1e-300)
@@ -112,12 +116,21 @@ def _shared_power(excess: Array) -> float:
     return float(np.sqrt(max(first * second, pairs / len(excess))))
 
 
-def _power(x: Array, axis: int) -> Array:
-    spectrum = np.fft.rfft(x, axis=axis)
-    return spectrum.real**2 + spectrum.imag**2
+def _scatter(residuals: Array, separate: bool) -> tuple[Array, Array]:
+    """Harmonics x series: the turns' summed power, and what chance would give to their sum.
+
+    A rhythm near a harmonic makes consecutive turns alike, so that they add up to more.
+    """
+    spectrum = np.fft.rfft(residuals, axis=1)[:, 1:]
+    power = (spectrum.real**2 + spectrum.imag**2).sum(axis=0) + 1e-300
+    if separate:
+        return power, power
+    lagged = (spectrum[1:] * spectrum[:-1].conj()).real.sum(axis=0)
+    alike = np.clip(lagged / power + 1 / len(residuals), 0, 0.9)
+    return power, power * (1 + alike) / (1 - alike)
 
 
-def weigh(folded: Array, separate: bool = False) -> list[Evidence]:
+def weigh(folded: Array, separate: bool = False, trending: bool = True) -> list[Evidence]:
     """The evidence in turns x slots x series, for ever more harmonics.
 
     `separate` turns are trials, and not one record.
@@ -130,7 +143,7 @@ def weigh(folded: Array, separate: bool = False) -> list[Evidence]:
     else:
         gaps_alike = (seen == seen[..., :1]).all()
         folded, seen = np.where(seen, folded, 0.0), seen[..., :1] if gaps_alike else seen
-    z, seen = _whitened(_levelled(folded, seen, separate), seen, separate)
+    z, seen = _whitened(_levelled(folded, seen, separate, trending), seen, separate)
     counts, slots = seen.sum(axis=0), z.shape[1]
     seen = seen & (counts > 1)
     z = (z - mean_of(z * seen, seen, (0, 1))) * seen
@@ -138,12 +151,12 @@ def weigh(folded: Array, separate: bool = False) -> list[Evidence]:
     variances = np.einsum("kpi,kpi->pi", residuals, residuals)
     # A series that is nothing but the cycle has no scatter at all.
     total = variances.sum(axis=0) + 1e-12 * np.einsum("kpi,kpi->i", z, z)
-    live = total > 0
+    live = (total > 0) & (np.maximum(counts - 1, 0).sum(axis=0) >= FEWEST_REPEATS)
     if slots < 2 or not live.any():
         return []
     scale = np.where(live, 1 / np.where(live, total, 1), 0.0)
-    between = (_power(z.sum(axis=0), 0)[1:] * scale)[:, live]
-    scatter = (_power(residuals, 1).sum(axis=0)[1:] * scale)[:, live] + 1e-12
+    between = (np.abs(np.fft.rfft(z.sum(axis=0), axis=0)[1:]) ** 2 * scale)[:, live]
+    scatter, chance = ((own * scale)[:, live] + 1e-12 for own in _scatter(residuals, separate))
     spare_turns = np.broadcast_to(np.maximum(counts - 1, 0), variances.shape)[:, live]
     variances = variances[:, live] * scale[live] + 1e-300
     spare = np.maximum((spare_turns * variances).sum(axis=0) / variances.sum(axis=0), 1e-9)
@@ -157,7 +170,7 @@ def weigh(folded: Array, separate: bool = False) -> list[Evidence]:
     found = []
     for width in widths:
         pooled = max(width, steady)
-        noise = np.maximum(scatter[:width].mean(axis=0), scatter[:pooled].mean(axis=0))
+        noise = np.maximum(chance[:width].mean(axis=0), scatter[:pooled].mean(axis=0))
         signal = between[:width].mean(axis=0)
         flat = np.minimum(_evenness(scatter[:pooled]) * (1 + 1 / np.maximum(spare, 1)), 1)
         above, below = (
