@@ -47,14 +47,16 @@ def split_into_blocks(spans: Iterable[Span], block_length: int) -> list[Span]:
     """Cut each span of length T into max(1, T // block_length) near-equal blocks."""
     blocks: list[Span] = []
     for start, stop in spans:
-        count = max(1, (stop - start) // block_length)
-        blocks += pairwise(start + (stop - start) * k // count for k in range(count + 1))
+        if (count := (stop - start) // block_length) < 2:
+            blocks.append((start, stop))
+        else:
+            blocks += pairwise(start + (stop - start) * k // count for k in range(count + 1))
     return blocks
 
 
 def column_means(x: Array) -> Array:
     # On a tall table a matrix product is several times faster than `x.mean(axis=0)`.
-    return np.ones(len(x)) @ x / len(x)
+    return np.ones(x.shape[-2]) @ x / x.shape[-2]
 
 
 def inverse_scale(variance: Array, mean: Array) -> Array:
@@ -64,13 +66,13 @@ def inverse_scale(variance: Array, mean: Array) -> Array:
 
 
 def standardise(episode: Array) -> Array:
-    """Centre and scale each column. A column that is flat in this episode becomes zero."""
+    """Centre and scale each column, of one episode or of a stack. A flat column becomes zero."""
     mean = column_means(episode)
-    centred = episode - mean
+    centred = episode - mean[..., None, :]
     # A second pass removes what rounding left of a large mean.
-    centred -= column_means(centred)
-    variance = np.einsum("ti,ti->i", centred, centred) / max(len(episode) - 1, 1)
-    centred *= inverse_scale(variance, mean)
+    centred -= column_means(centred)[..., None, :]
+    squares = np.einsum("...ti,...ti->...i", centred, centred)
+    centred *= inverse_scale(squares / max(episode.shape[-2] - 1, 1), mean)[..., None, :]
     return centred
 
 

@@ -7,8 +7,12 @@ from typing import Any
 import numpy as np
 
 from aotlib.core.checks import as_episodes, labelled, whole_number
+from aotlib.core.trials import by_length
 from aotlib.core.types import Array, Result
 from aotlib.errors import InputError
+
+LARGE_BLOCK = 10_000
+"""Blocks of more values than this are not worth copying side by side."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,11 @@ def from_upper(entries: Array, n: int) -> Array:
 
 def block_products(x: Array, lengths: Array) -> Array:
     """The sum of the lagged products inside each of the blocks that lie end to end in x."""
-    padded = np.zeros((len(lengths), lengths.max(), x.shape[1]))
-    padded[np.arange(lengths.max()) < lengths[:, None]] = x
-    return padded[:, 1:].swapaxes(1, 2) @ padded[:, :-1]
+    starts, sums = np.cumsum(lengths) - lengths, np.empty((len(lengths), x.shape[1], x.shape[1]))
+    if lengths.min() * x.shape[1] > LARGE_BLOCK:
+        for own, block in zip(sums, np.split(x, starts[1:]), strict=True):
+            own[:] = block[1:].T @ block[:-1]
+    else:
+        for which, blocks in by_length(x, starts, lengths):
+            sums[which] = blocks[:, 1:].swapaxes(1, 2) @ blocks[:, :-1]
+    return sums

@@ -15,7 +15,7 @@ def by_length(values: Array, starts: Array, lengths: Array) -> Iterator[tuple[Ar
     for length in np.unique(lengths).tolist():
         which = np.flatnonzero(lengths == length)
         own = starts[which]
-        if (np.diff(own) == length).all():
+        if len(own) == 1 or (np.diff(own) == length).all():
             yield which, values[own[0] : own[-1] + length].reshape(len(own), length, -1)
         else:
             yield which, values[own[:, None] + np.arange(length)]

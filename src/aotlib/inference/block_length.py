@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from aotlib.core.checks import whole_number
-from aotlib.core.episodes import split_into_blocks, standardise_each, total_rows
+from aotlib.core.episodes import split_into_blocks, total_rows
 from aotlib.core.record import Record
+from aotlib.core.stacked import Stacked, stack_episodes, stack_regime
+from aotlib.core.trials import by_length
 from aotlib.core.types import Array
 from aotlib.errors import warn
 
@@ -22,12 +24,16 @@ def memory(episodes: Sequence[Array]) -> Array:
 
     A geometric decay is down to 5% by then.
     """
-    scaled = standardise_each(episodes)
-    rows, longest = sum(map(len, scaled)), max(map(len, scaled))
-    lags = np.zeros(scaled[0].shape[1], dtype=int)
+    return _memory(stack_episodes(episodes))
+
+
+def _memory(stacked: Stacked) -> Array:
+    scaled = [trials for _, trials in by_length(stacked.z, stacked.starts, stacked.lengths)]
+    (rows, n), longest = stacked.z.shape, stacked.lengths.max()
+    lags = np.zeros(n, dtype=int)
     lag = 1
     while not lags.all() and lag < longest:
-        correlation = sum(np.einsum("ti,ti->i", z[lag:], z[:-lag]) for z in scaled) / rows
+        correlation = sum(np.einsum("eti,eti->i", z[:, lag:], z[:, :-lag]) for z in scaled) / rows
         lags[(lags == 0) & (np.abs(correlation) < np.exp(-1))] = lag
         lag = max(lag + 1, round(1.25 * lag))
     return 3 * np.where(lags == 0, longest, lags)
@@ -45,7 +51,7 @@ def choose_block_length(
     The default aims at `wanted_blocks` in the smallest regime, and at blocks of 100 when there
     are rows to spare. It grows to cover the memory and `at_least`, while eight blocks remain.
     """
-    memories = np.max([memory(record.episodes(name)) for name in record.regimes], axis=0)
+    memories = np.max([_memory(stack_regime(record, name)) for name in record.regimes], axis=0)
     if given is None:
         rows = min(total_rows(spans) for spans in record.regimes.values())
         preferred = min(rows // wanted_blocks, max(PAPER_LENGTH, rows // MOST_BLOCKS))

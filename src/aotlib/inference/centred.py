@@ -18,12 +18,17 @@ from typing import Any
 
 import numpy as np
 
-from aotlib.core.checks import SINGULAR
-from aotlib.core.episodes import split_into_blocks, standardise, total_rows
-from aotlib.core.moments import antisymmetric
+from aotlib.core.episodes import split_into_blocks, total_rows
 from aotlib.core.record import WHOLE_RECORD, Record, as_record
 from aotlib.core.types import Array, Result, Span
 from aotlib.core.wavelets import Filter, scale_filter
+from aotlib.inference.centred_products import (
+    GroupSums,
+    cross_products,
+    group_sums,
+    held_out_inflation,
+    weights_exist,
+)
 from aotlib.inference.draws import reverse_blocks
 from aotlib.inference.jackknife import standard_error
 
@@ -59,96 +64,6 @@ class CentredMagnitude(Result):
         )
 
 
-@dataclass(frozen=True)
-class GroupSums:
-    """For each group, sums over the lagged pairs inside its blocks."""
-
-    earlier: Array
-    later: Array
-    lagged: Array
-    pairs: Array
-
-
-def group_sums(
-    record: Record, regime: str, scale: Filter, blocks: Sequence[Span], group: Array
-) -> GroupSums:
-    n, count = record.values.shape[1], group[-1] + 1
-    scatter, lagged = np.zeros((2, count, n, n))
-    heads, tails = np.empty((2, len(blocks), n))
-    k = 0
-    for span in record.regimes[regime]:
-        z = standardise(record.filtered(span, scale))
-        while k < len(blocks) and blocks[k][1] <= span[1]:
-            x = z[blocks[k][0] - span[0] : blocks[k][1] - span[0]]
-            scatter[group[k]] += x.T @ x
-            lagged[group[k]] += x[1:].T @ x[:-1]
-            heads[k], tails[k] = x[0], x[-1]
-            k += 1
-    member = (group == np.arange(count)[:, None])[:, None]
-    earlier, later = (scatter - (member * ends.T) @ ends for ends in (tails, heads))
-    pairs = np.bincount(group, [stop - start - 1 for start, stop in blocks])
-    return GroupSums(earlier, later, lagged, pairs)
-
-
-def _whole_and_deleted(sums: Array) -> Array:
-    """The sum over all groups, then the sums with each group left out."""
-    total = sums.sum(axis=0, keepdims=True)
-    return np.concatenate([total, total - sums])
-
-
-def _scatters(sums: GroupSums) -> list[Array]:
-    """The earlier, later and lagged sums, each whole and with each group deleted."""
-    return [_whole_and_deleted(part) for part in (sums.earlier, sums.later, sums.lagged)]
-
-
-def _whiteners(matrices: Array) -> Array:
-    """For each positive definite M, the triangular L with L M L' = I."""
-    from scipy.linalg.lapack import dtrtri
-
-    return np.array([dtrtri(root.T)[0].T for root in np.linalg.cholesky(matrices)])
-
-
-def _residual_scatter(S0: Array, S1: Array, C: Array) -> Array:
-    """Of the regression on the earlier row. Unlike S - Phi S Phi', it cannot be indefinite."""
-    explained = C @ _whiteners(S0).swapaxes(1, 2)
-    return S1 - explained @ explained.swapaxes(1, 2)
-
-
-def cross_products(sums: GroupSums) -> Array:
-    """U for the whole sample, then with each group deleted and the weights estimated afresh."""
-    pairs = _whole_and_deleted(sums.pairs)
-    S0, S1, C = _scatters(sums)
-    left, right = _whiteners(_residual_scatter(S0, S1, C)), _whiteners((S0 + S1) / 2)
-    # With the groups on the middle axis, each side's weights apply to all of them in one product.
-    A, n = np.ascontiguousarray(antisymmetric(sums.lagged).swapaxes(0, 1)), S0.shape[1]
-    values = np.empty(len(pairs))
-    for row in range(len(pairs)):
-        white = ((left[row] @ A.reshape(n, -1)).reshape(-1, n) @ right[row].T).reshape(A.shape)
-        if row:
-            white[:, row - 1] = 0
-        total = np.ones(len(sums.pairs)) @ white
-        values[row] = np.vdot(total, total) - np.vdot(white, white)
-    return 2 * values * pairs**2 / (pairs**2 - _whole_and_deleted(sums.pairs**2))
-
-
-def _weights_exist(sums: GroupSums) -> bool:
-    """Whether the earlier rows and the residuals are clearly of full rank, after any deletion."""
-    S0, S1, C = _scatters(sums)
-    floor = SINGULAR * S0 * np.eye(S0.shape[1])
-    try:
-        np.linalg.cholesky(S0 - floor)
-        np.linalg.cholesky(_residual_scatter(S0, S1, C) - floor)
-    except np.linalg.LinAlgError:
-        return False
-    return True
-
-
-def held_out_inflation(sums: GroupSums) -> float:
-    scatter, pairs = sums.earlier + sums.later, sums.pairs
-    traces = np.linalg.solve(_whole_and_deleted(scatter)[1:], scatter).trace(axis1=1, axis2=2)
-    return float(traces @ (pairs.sum() - pairs) / pairs.sum() / scatter.shape[1])
-
-
 def _leaked_share(record: Record, scale: Filter, blocks: Sequence[Span], group: Array) -> float:
     """The share of U's signal that pairs a raw group with itself, which no reversal changes."""
     if scale.reach == 0:
@@ -172,6 +87,15 @@ def grouped_blocks(spans: Sequence[Span]) -> tuple[list[Span], Array]:
     return blocks, np.arange(len(blocks)) * min(GROUPS, len(blocks)) // len(blocks)
 
 
+def _under_reversals(record: Record, regime: str, scale: Filter, observed: GroupSums) -> Array:
+    if scale.reach == 0:
+        return cross_products(observed, REVERSALS[:, : len(observed.pairs)])
+    blocks, group = grouped_blocks(record.regimes[regime])
+    flipped = (reverse_blocks(record, blocks, pattern[group]) for pattern in REVERSALS[1:])
+    sums = (group_sums(own, regime, scale, blocks, group) for own in flipped)
+    return np.array([cross_products(observed), *map(cross_products, sums)])
+
+
 def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagnitude:
     from scipy.special import stdtrit
 
@@ -179,13 +103,10 @@ def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagn
     observed = group_sums(record, regime, scale, blocks, group)
     count = len(observed.pairs)
     undefined = CentredMagnitude(np.nan, np.nan, np.nan, np.nan, np.nan, SINGULAR_WEIGHTS)
-    if count < 3 or not _weights_exist(observed):
+    if count < 3 or not weights_exist(observed):
         return undefined
     try:
-        values = [cross_products(observed)]
-        for pattern in REVERSALS[1:]:
-            flipped = reverse_blocks(record, blocks, pattern[group])
-            values.append(cross_products(group_sums(flipped, regime, scale, blocks, group)))
+        values = _under_reversals(record, regime, scale, observed)
     except np.linalg.LinAlgError:
         return undefined
     uncorrected = values[0] - np.mean(values, axis=0)

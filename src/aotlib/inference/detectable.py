@@ -9,20 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from aotlib.core.episodes import split_into_blocks, standardise_each
+from aotlib.core.episodes import split_into_blocks
 from aotlib.core.magnitude import transition, weights
-from aotlib.core.moments import (
-    antisymmetric,
-    block_products,
-    covariance,
-    lagged_covariance,
-    symmetric,
-)
+from aotlib.core.moments import antisymmetric, symmetric
 from aotlib.core.record import WHOLE_RECORD, Record, as_record
+from aotlib.core.stacked import Stacked, stack_regime
 from aotlib.core.types import Array
 from aotlib.core.wavelets import Filter, scale_filter
 from aotlib.errors import InputError
 from aotlib.inference.block_length import choose_block_length
+from aotlib.inference.centred_products import weighted, whitener
 from aotlib.inference.draws import make_draws, p_value
 
 SIMULATED_RECORDS = 500
@@ -71,6 +67,19 @@ def _entry_variances(S: Array, innovation: Array) -> tuple[Array, Array]:
     return symmetric(np.outer(e, s))[upper], np.outer(s, s)[upper]
 
 
+def _noise(stacked: Stacked, pairs: Array, left: Array, right: Array) -> float:
+    """The squared error of the circulation, in nats, from the scatter of the blocks' own."""
+    squares, total, by_size = 0.0, np.zeros(left.shape), np.zeros(left.shape)
+    for own, products in stacked.block_products(pairs + 1):
+        white = weighted(antisymmetric(products), left, right)
+        squares += np.vdot(white, white)
+        total += white.sum(axis=0)
+        by_size += np.tensordot(pairs[own], white, 1)
+    mean = total / pairs.sum()
+    squares += np.vdot(mean, pairs @ pairs * mean - 2 * by_size)
+    return 2 * squares / (pairs.sum() ** 2 - pairs @ pairs)
+
+
 def smallest_detectable(
     record: Record,
     regime: str,
@@ -80,20 +89,18 @@ def smallest_detectable(
     alpha: float = 0.05,
 ) -> float:
     """NaN when the blocks are too few for any magnitude to be found, or the weights undefined."""
-    episodes = standardise_each(record.episodes(regime, scale))
-    S, C = covariance(episodes), symmetric(lagged_covariance(episodes))
-    found = weights(S, C)
+    stacked = stack_regime(record, regime, scale)
+    z, episodes = stacked.z, len(stacked.lengths)
+    S, C = z.T @ z / len(z), symmetric(stacked.lagged_sum()) / (len(z) - episodes)
     blocks = split_into_blocks(record.regimes[regime], block_length)
-    if found is None or len(blocks) < 2:
+    if weights(S, C) is None or len(blocks) < 2:
         return np.nan
-    lengths = np.array([stop - start for start, stop in blocks])
-    A, pairs = antisymmetric(block_products(np.vstack(episodes), lengths)), lengths - 1.0
-    A -= pairs[:, None, None] * A.sum(axis=0) / pairs.sum()
-    noise = 2 * np.vdot(A, found[0] @ A @ found[1]) / (pairs.sum() ** 2 - pairs @ pairs)
-    fitted, unrelated = _entry_variances(S, transition(S, C)[1])
+    innovation, pairs = transition(S, C)[1], np.diff(blocks)[:, 0] - 1
+    noise = _noise(stacked, pairs, whitener(innovation), whitener(S))
+    fitted, unrelated = _entry_variances(S, innovation)
     dimension = round(fitted.sum() ** 2 / (fitted @ fitted))
     # Three in four joins are broken by a draw. A filter is applied afterwards and smooths them.
-    broken = 0.75 * (len(blocks) - len(episodes)) / pairs.sum() if scale.reach == 0 else 0.0
+    broken = 0.75 * (len(blocks) - episodes) / pairs.sum() if scale.reach == 0 else 0.0
     join_noise = broken * max(unrelated.sum() / fitted.sum() - 1, 0)
     count = min(round(pairs.sum() ** 2 / (pairs @ pairs)), MOST_BLOCKS)
     return float(noise * signal_to_noise(count, dimension, join_noise, power, alpha))

@@ -11,11 +11,13 @@ from aotlib.core.episodes import standardise_each
 from aotlib.core.features import BASES, Basis, commutes_with_reordering, stack
 from aotlib.core.moments import antisymmetric, count_pairs, lagged_covariance
 from aotlib.core.record import Record
+from aotlib.core.stacked import stack_regime
 from aotlib.core.types import Array, Span
 from aotlib.core.wavelets import RAW, Filter
 from aotlib.errors import InputError
 from aotlib.inference.draws import distinct, reverse_blocks
 from aotlib.inference.polynomial import EpisodePolynomial, Piece
+from aotlib.inference.unfiltered import BlockTerms
 
 BATCH_ENTRIES = 2_000_000
 
@@ -42,6 +44,9 @@ class Cell(ABC):
         whole = np.zeros((len(own), patterns.shape[1]), dtype=bool)
         whole[:, self.bits] = own
         return np.concatenate([statistic(entries) for entries in self.batches(whole)])[place]
+
+    def norms(self, patterns: Array) -> Array:
+        return self.evaluate(patterns, frobenius)
 
 
 def frobenius(entries: Array) -> Array:
@@ -101,6 +106,41 @@ class FastCell(Cell):
         return total
 
 
+class UnfilteredCell(Cell):
+    """Lag one without a filter, where the blocks `bits` lie end to end and fill the regime."""
+
+    def __init__(self, record: Record, regime: str, bits: Array, lengths: Array):
+        self.columns, self.bits = record.values.shape[1], bits.tolist()
+        self._own = slice(bits[0], bits[-1] + 1)
+        self._blocks = BlockTerms(stack_regime(record, regime), lengths)
+
+    def circulation(self, patterns: Array) -> Array:
+        return self._blocks.weights(patterns[:, self._own]) @ self._blocks.terms
+
+    def norms(self, patterns: Array) -> Array:
+        terms = self._blocks.terms
+        if len(terms) >= min(terms.shape[1], len(patterns)):
+            return np.concatenate([frobenius(entries) for entries in self.batches(patterns)])
+        # With fewer terms than pairs, the terms' inner products are all that a norm needs.
+        weights = self._blocks.weights(patterns[:, self._own])
+        squares = np.einsum("rm,rm->r", weights @ (terms @ terms.T), weights)
+        return np.sqrt(2 * np.maximum(squares, 0))
+
+
+def _exact_cell(
+    record: Record, regime: str, blocks: Sequence[Span], scale: Filter, lag: int
+) -> Cell:
+    if scale.reach == 0 and lag == 1:
+        (starts, stops), spans = np.array(blocks).T, np.array(record.regimes[regime])
+        episode = np.searchsorted(spans[:, 0], starts, side="right") - 1
+        bits = np.flatnonzero((episode >= 0) & (stops <= spans[episode, 1]))
+        lengths = (stops - starts)[bits]
+        in_order = (np.diff(bits) == 1).all() and (np.diff(starts[bits]) > 0).all()
+        if in_order and lengths.sum() == np.diff(spans).sum():
+            return UnfilteredCell(record, regime, bits, lengths)
+    return FastCell(record, regime, blocks, scale, lag)
+
+
 class PlainCell(Cell):
     """Reverse, filter, cut, map, scale and estimate, once a pattern: fallback and oracle."""
 
@@ -144,12 +184,12 @@ def make_cell(
     if engine == "plain":
         return PlainCell(record, regime, blocks, scale, lag, basis)
     if basis is BASES["linear"]:
-        return FastCell(record, regime, blocks, scale, lag)
+        return _exact_cell(record, regime, blocks, scale, lag)
     episodes = record.episodes(regime)
     if scale is RAW and (
         basis in BASES.values() or all(commutes_with_reordering(y, basis) for y in episodes)
     ):
-        return FastCell(_with_features(record, regime, basis), regime, blocks, scale, lag)
+        return _exact_cell(_with_features(record, regime, basis), regime, blocks, scale, lag)
     cell = PlainCell(record, regime, blocks, scale, lag, basis)
     cell.bits = [bit for bit, _ in _reached(record, record.regimes[regime], blocks, scale)]
     return cell

@@ -1,17 +1,27 @@
 """The paper's estimates for one set of episodes."""
 
 from collections.abc import Sequence
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
-from aotlib.core.episodes import standardise_each
-from aotlib.core.magnitude import both_magnitudes, half_lives
-from aotlib.core.moments import antisymmetric, covariance, lagged_covariance, net_flows
+from aotlib.core.magnitude import (
+    EMPTY_FOLD,
+    INDEFINITE,
+    half_lives,
+    inverse_if_definite,
+    magnitude,
+    weighted_product,
+    weights,
+)
+from aotlib.core.moments import antisymmetric, net_flows
 from aotlib.core.types import Array
-from aotlib.inference.jackknife import deletions, standard_error
+from aotlib.inference.deleted_sums import DeletedSums, Sums
+from aotlib.inference.jackknife import deleted_groups, standard_error
 
 MOST_JACKKNIFE_BLOCKS = 20
+NO_INVERSE = "the series are collinear, constant or more than the rows, so S has no inverse"
+NO_JACKKNIFE = "the jackknife has too few blocks, or loses the magnitude when one is deleted"
 
 
 class Estimates(TypedDict):
@@ -31,44 +41,61 @@ class Estimates(TypedDict):
     jackknife_length: int
 
 
+def _moments(sums: Sums) -> tuple[Array, Array]:
+    products, counts = sums
+    return products[0] / counts[0], (products[1] + products[2]) / max(counts[1:].sum(), 1)
+
+
+def _readings(sums: Sums) -> Array:
+    """The norm, the cross-fit and the net flows."""
+    S, C = _moments(sums)
+    Q, found, crossfit = antisymmetric(C), weights(S, C), np.nan
+    if found and sums.counts.all():
+        one, other = antisymmetric(sums.products[1:]) / sums.counts[1:, None, None]
+        crossfit = weighted_product(one, other, *found)
+    return np.r_[np.linalg.norm(Q), crossfit, net_flows(Q)]
+
+
+def _why_undefined(sums: Sums, plugin: float, error: float) -> str | None:
+    if np.isnan(plugin):
+        S = _moments(sums)[0]
+        return NO_INVERSE if inverse_if_definite(S, np.sqrt(np.diag(S))) is None else INDEFINITE
+    if not sums.counts.all():
+        return EMPTY_FOLD
+    return NO_JACKKNIFE if np.isnan(error) else None
+
+
 def estimate_episodes(
     episodes: Sequence[Array], fold_length: int | None = None, jackknife_length: int | None = None
 ) -> Estimates:
     """The paper's estimator on filtered episodes, with jackknife errors."""
     from scipy.special import stdtrit
 
-    rows = sum(map(len, episodes))
-    fold = fold_length or min(50, max(max(map(len, episodes)) // 4, 1))
+    lengths = [len(episode) for episode in episodes]
+    rows = sum(lengths)
+    fold = fold_length or min(50, max(max(lengths) // 4, 1))
     block = jackknife_length or min(100, max(rows // 8, 2))
-
-    def estimate(parts: Sequence[Array]) -> dict[str, Any]:
-        scaled = standardise_each(parts)
-        S, C = covariance(scaled), lagged_covariance(scaled)
-        plugin, crossfit, reason = both_magnitudes(scaled, S, C, fold)
-        Q = antisymmetric(C)
-        readings = np.r_[np.linalg.norm(Q), crossfit, net_flows(Q)]
-        return {"S": S, "C": C, "plugin": plugin, "reason": reason, "readings": readings}
-
-    whole = estimate(episodes)
-    kept = list(deletions(episodes, block, MOST_JACKKNIFE_BLOCKS))
-    se, reason = np.full_like(whole["readings"], np.nan), whole["reason"]
-    if len(kept) > 1:
-        se = standard_error(np.array([estimate(parts)["readings"] for parts in kept]))
-    if not reason and np.isnan(se[1]):
-        reason = "the jackknife has too few blocks, or loses the magnitude when one is deleted"
+    sums, groups = (
+        DeletedSums(episodes, fold),
+        deleted_groups(lengths, block, MOST_JACKKNIFE_BLOCKS),
+    )
+    (S, C), readings = _moments(sums.whole), _readings(sums.whole)
+    plugin, se = magnitude(S, C), np.full_like(readings, np.nan)
+    if len(groups) > 1:
+        se = standard_error(np.array([_readings(kept) for kept in sums.without_each(groups)]))
     return {
         "n_obs": rows,
-        "q_norm": whole["readings"][0],
+        "q_norm": readings[0],
         "q_norm_se": se[0],
-        "sigma_plugin": whole["plugin"],
-        "sigma_crossfit": whole["readings"][1],
+        "sigma_plugin": plugin,
+        "sigma_crossfit": readings[1],
         "sigma_crossfit_se": se[1],
-        "undefined_reason": reason,
-        "net_flows": whole["readings"][2:],
+        "undefined_reason": _why_undefined(sums.whole, plugin, se[1]),
+        "net_flows": readings[2:],
         "net_flows_se": se[2:],
-        "net_flows_margin": se[2:] * stdtrit(max(len(kept) - 1, 1), 0.975),
-        "Q": antisymmetric(whole["C"]),
-        "half_lives": half_lives(whole["C"] @ np.linalg.pinv(whole["S"], hermitian=True)),
+        "net_flows_margin": se[2:] * stdtrit(max(len(groups) - 1, 1), 0.975),
+        "Q": antisymmetric(C),
+        "half_lives": half_lives(C @ np.linalg.pinv(S, hermitian=True)),
         "fold_length": fold,
         "jackknife_length": max(block, rows // MOST_JACKKNIFE_BLOCKS),
     }

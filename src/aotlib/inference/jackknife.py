@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aotlib.core.checks import as_episodes, whole_number
-from aotlib.core.episodes import split_into_blocks, standardise_each
+from aotlib.core.episodes import end_to_end, split_into_blocks, standardise_each
 from aotlib.core.magnitude import sigma_crossfit
 from aotlib.core.types import Array, Result
 from aotlib.errors import InputError
@@ -34,20 +34,25 @@ class Jackknife(Result):
         )
 
 
-def deletions(
-    episodes: Sequence[Array], block_length: int, max_blocks: int | None = None
-) -> Iterator[list[Array]]:
-    """The episodes without each block in turn. The two sides of a block stay separate episodes.
+def deleted_groups(lengths: Sequence[int], block_length: int, max_blocks: int | None) -> Array:
+    """For each deletion, the episode and row where it starts, then those where it stops.
 
     Beyond `max_blocks`, neighbouring blocks are deleted together, which keeps the cost linear.
     """
-    blocks = [
-        (number, *block)
-        for number, episode in enumerate(episodes)
-        for block in split_into_blocks([(0, len(episode))], block_length)
-    ]
-    for group in np.array_split(np.array(blocks), min(len(blocks), max_blocks or len(blocks))):
-        (first, start, _), (last, _, stop) = group[0], group[-1]
+    blocks = np.array(split_into_blocks(end_to_end(lengths), block_length))
+    groups = np.array_split(blocks, min(len(blocks), max_blocks or len(blocks)))
+    starts, stops = np.array([(group[0, 0], group[-1, 1]) for group in groups]).T
+    edges = np.cumsum([0, *lengths])
+    first, last = (np.searchsorted(edges, rows, side="right") - 1 for rows in (starts, stops - 1))
+    return np.column_stack([first, starts - edges[first], last, stops - edges[last]])
+
+
+def deletions(
+    episodes: Sequence[Array], block_length: int, max_blocks: int | None = None
+) -> Iterator[list[Array]]:
+    """The episodes without each block in turn. The two sides of a block stay separate episodes."""
+    groups = deleted_groups([len(episode) for episode in episodes], block_length, max_blocks)
+    for first, start, last, stop in groups.tolist():
         sides = [episodes[first][:start], episodes[last][stop:]]
         yield [*episodes[:first], *(side for side in sides if len(side)), *episodes[last + 1 :]]
 

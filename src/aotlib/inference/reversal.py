@@ -74,12 +74,14 @@ def draws_for(record: Record, R: int, block_length: int | None, seed: Seed, **wi
 
 
 def _norms(cell: Cell, draws: Draws, n_series: int, cross_only: bool) -> Array:
-    keep: Any = links_two_series(n_series, cell.columns) if cross_only else slice(None)
     if (n_series if cross_only else cell.columns) < 2:
         raise InputError(
             "A flow needs at least two series. For one series' own asymmetry, use its squares "
             "as features."
         )
+    if not cross_only:
+        return cell.norms(draws.patterns)
+    keep = links_two_series(n_series, cell.columns)
     return cell.evaluate(draws.patterns, lambda entries: frobenius(entries[:, keep]))
 
 

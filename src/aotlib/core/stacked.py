@@ -1,0 +1,63 @@
+"""A regime's episodes as the paper scales them, each on its own, laid end to end in one array."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aotlib.core.episodes import standardise
+from aotlib.core.moments import block_products
+from aotlib.core.record import Record
+from aotlib.core.trials import by_length
+from aotlib.core.types import Array
+from aotlib.core.wavelets import RAW, Filter
+
+BATCH_ENTRIES = 500_000
+
+
+class Stacked(NamedTuple):
+    z: Array
+    lengths: Array
+
+    @property
+    def starts(self) -> Array:
+        return np.cumsum(self.lengths) - self.lengths
+
+    def lagged_sum(self) -> Array:
+        """Of the lag-one products, less those that join two episodes."""
+        z, joins = self.z, self.starts[1:]
+        return z[1:].T @ z[:-1] - z[joins].T @ z[joins - 1]
+
+    def block_products(self, lengths: Array) -> Iterator[tuple[slice, Array]]:
+        """The lag-one sums inside blocks of these lengths, a few blocks at a time."""
+        edges = np.r_[0, np.cumsum(lengths)]
+        step = max(BATCH_ENTRIES // self.z.shape[1] ** 2, 1)
+        for first in range(0, len(lengths), step):
+            last = min(first + step, len(lengths))
+            own = slice(first, last)
+            yield own, block_products(self.z[edges[first] : edges[last]], lengths[own])
+
+
+def _standardised(values: Array, starts: Array, lengths: Array) -> Stacked:
+    stacked = Stacked(np.empty((lengths.sum(), values.shape[1])), lengths)
+    for which, trials in by_length(values, starts, lengths):
+        if len(which) == len(lengths):
+            return Stacked(standardise(trials).reshape(stacked.z.shape), lengths)
+        stacked.z[stacked.starts[which, None] + np.arange(trials.shape[1])] = standardise(trials)
+    return stacked
+
+
+def stack_episodes(episodes: Sequence[Array]) -> Stacked:
+    lengths = np.array([len(episode) for episode in episodes])
+    values = episodes[0] if len(episodes) == 1 else np.concatenate(episodes)
+    return _standardised(values, np.cumsum(lengths) - lengths, lengths)
+
+
+def stack_regime(record: Record, regime: str, scale: Filter = RAW) -> Stacked:
+    """Unfiltered, it is formed once a record and shared, so treat it as read-only."""
+    if scale.reach:
+        return stack_episodes(record.episodes(regime, scale))
+    if ("stacked", regime) not in record.cache:
+        starts, stops = np.array(record.regimes[regime]).T
+        record.cache["stacked", regime] = _standardised(record.values, starts, stops - starts)
+    return record.cache["stacked", regime]

@@ -1,0 +1,143 @@
+"""U, the weighted product of each group's circulation with every other's, from group sums."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from aotlib.core.checks import SINGULAR
+from aotlib.core.moments import antisymmetric
+from aotlib.core.record import Record
+from aotlib.core.stacked import stack_regime
+from aotlib.core.types import Array, Span
+from aotlib.core.wavelets import Filter
+
+
+@dataclass(frozen=True)
+class GroupSums:
+    """For each group, sums over the lagged pairs inside its blocks."""
+
+    earlier: Array
+    later: Array
+    lagged: Array
+    pairs: Array
+
+    def whole_and_deleted(self) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Which groups are kept and their three sums: all groups, then all but each in turn."""
+        parts, numbers = (self.earlier, self.later, self.lagged), np.arange(len(self.pairs))
+        S0, S1, C = (part.sum(axis=0) for part in parts)
+        yield numbers >= 0, S0, S1, C
+        for k in numbers:
+            yield numbers != k, S0 - self.earlier[k], S1 - self.later[k], C - self.lagged[k]
+
+
+def group_sums(
+    record: Record, regime: str, scale: Filter, blocks: Sequence[Span], group: Array
+) -> GroupSums:
+    z, lengths = stack_regime(record, regime, scale).z, np.diff(blocks)[:, 0]
+    stops, count = np.cumsum(lengths), group[-1] + 1
+    earlier, later, lagged = np.empty((3, count, z.shape[1], z.shape[1]))
+    for k in range(count):
+        firsts, ends = (stops - lengths)[group == k], stops[group == k]
+        x, heads, tails = z[firsts[0] : ends[-1]], z[firsts], z[ends - 1]
+        scatter = x.T @ x
+        earlier[k], later[k] = scatter - tails.T @ tails, scatter - heads.T @ heads
+        lagged[k] = x[1:].T @ x[:-1] - heads[1:].T @ tails[:-1]
+    return GroupSums(earlier, later, lagged, np.bincount(group, lengths - 1))
+
+
+def _root(M: Array) -> Array:
+    """The lower Cholesky factor, from the lower triangle."""
+    from scipy.linalg.lapack import dpotrf
+
+    root, failed = dpotrf(M, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("not positive definite")
+    return root
+
+
+def whitener(M: Array) -> Array:
+    """The triangular L with L M L' = I."""
+    from scipy.linalg.lapack import dtrtri
+
+    return dtrtri(_root(M), lower=True, overwrite_c=True)[0]
+
+
+def _residual_scatter(S0: Array, S1: Array, C: Array) -> Array:
+    """Of the regression on the earlier row, in the lower triangle. It cannot be indefinite."""
+    from scipy.linalg.blas import dsyrk, dtrsm
+
+    explained = dtrsm(1.0, _root(S0), C, side=1, lower=True, trans_a=1)
+    return dsyrk(-1.0, explained, 1.0, S1, lower=True)
+
+
+def weights_exist(sums: GroupSums) -> bool:
+    """Whether the earlier rows and the residuals are clearly of full rank, after any deletion."""
+    try:
+        for _, S0, S1, C in sums.whole_and_deleted():
+            floor = np.diag(SINGULAR * np.diag(S0))
+            _root(S0 - floor)
+            _root(_residual_scatter(S0, S1, C) - floor)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def _times_transpose(A: Array, triangular: Array) -> Array:
+    """Each matrix of A times the transpose of a lower triangular one, written over A."""
+    from scipy.linalg.blas import dtrmm
+
+    rows = dtrmm(1.0, triangular, A.reshape(-1, A.shape[-1]).T, lower=True, overwrite_b=True)
+    return rows.T.reshape(A.shape)
+
+
+def weighted(A: Array, left: Array, right: Array) -> Array:
+    """The transposes of left A right', for whiteners `left` and `right`. A is overwritten."""
+    return _times_transpose(_times_transpose(A, right).swapaxes(1, 2).copy(), left)
+
+
+def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
+    """U for the whole sample, then with each group deleted and the weights estimated afresh.
+
+    `flips` gives one such row for each pattern of reversed groups. That is exact only without a
+    filter, where reversal swaps a group's earlier and later sums and transposes its lagged sum.
+    """
+    from scipy.linalg.blas import dsyrk
+    from scipy.linalg.lapack import dpotri
+
+    count, n = sums.lagged.shape[:2]
+    patterns = np.zeros((1, count)) if flips is None else flips.astype(float)
+    A, swap = antisymmetric(sums.lagged), (sums.later - sums.earlier).reshape(count, -1)
+    values = np.empty((len(patterns), count + 1))
+    for column, (kept, S0, S1, C) in enumerate(sums.whole_and_deleted()):
+        # V is the same under every pattern, and so is each group's product with itself.
+        B = _times_transpose(A * kept[:, None, None], whitener((S0 + S1) / 2))
+        own = np.zeros((n, n), order="F")
+        for one in B:
+            own = dsyrk(1.0, one.T, 1.0, own, trans=1, lower=True, overwrite_c=True)
+        for row, flipped in enumerate(patterns * kept):
+            moved, turned = (flipped @ part.reshape(count, -1) for part in (swap, A))
+            moved, turned = moved.reshape(n, n), turned.reshape(n, n)
+            residual = _residual_scatter((S0 + moved).T, (S1 - moved).T, C - 2 * turned)
+            W = dpotri(_root(residual), lower=True, overwrite_c=True)[0]
+            total = ((1 - 2 * flipped) @ B.reshape(count, -1)).reshape(n, n)
+            W *= dsyrk(1.0, total.T, -1.0, own, trans=1, lower=True)
+            values[row, column] = 2 * W.sum() - W.trace()
+        pairs = sums.pairs[kept]
+        values[:, column] *= 2 / (1 - pairs @ pairs / pairs.sum() ** 2)
+    return values[0] if flips is None else values
+
+
+def group_products(sums: GroupSums) -> Array:
+    """Groups x groups: 2 tr(Q_k' W Q_l V) for the groups' own circulations, under full weights."""
+    _, S0, S1, C = next(sums.whole_and_deleted())
+    A = antisymmetric(sums.lagged) * (sums.pairs.sum() / sums.pairs)[:, None, None]
+    white = weighted(A, whitener(_residual_scatter(S0, S1, C)), whitener((S0 + S1) / 2))
+    return 2 * white.reshape(len(A), -1) @ white.reshape(len(A), -1).T
+
+
+def held_out_inflation(sums: GroupSums) -> float:
+    scatter, pairs = sums.earlier + sums.later, sums.pairs
+    whiteners = (whitener(scatter.sum(axis=0) - own) for own in scatter)
+    traces = np.array([np.vdot(L.T @ L, own) for L, own in zip(whiteners, scatter, strict=True)])
+    return float(traces @ (pairs.sum() - pairs) / pairs.sum() / scatter.shape[1])
