@@ -7,7 +7,7 @@ from aotlib import cell_reversal_test, modwt, reversal_test
 from aotlib.core.record import as_record
 from aotlib.core.wavelets import scale_filter
 from aotlib.inference.draws import make_draws
-from aotlib.inference.engine import FastCell, PlainCell, make_cell
+from aotlib.inference.engine import PlainCell, UnfilteredCell, make_cell
 from helpers import circulation_by_loop, noise, scaled, with_lead
 
 pytestmark = pytest.mark.filterwarnings("ignore::aotlib.AnalysisWarning")
@@ -77,7 +77,7 @@ def test_draws_reverse_the_raw_record_and_then_filter():
 def test_only_pointwise_features_take_the_fast_path():
     record = as_record(noise(100, 2))
     blocks = make_draws(record.regimes, 10, 9, 0).blocks
-    assert isinstance(make_cell(record, "all", blocks, basis=lambda z: [z, z**3]), FastCell)
+    assert isinstance(make_cell(record, "all", blocks, basis=lambda z: [z, z**3]), UnfilteredCell)
     assert isinstance(make_cell(record, "all", blocks, basis=lambda z: [z, z.cumsum(0)]), PlainCell)
 
 
