@@ -49,8 +49,10 @@ def test_trials_missing_values_and_gaps_are_all_the_same_breaks():
     for result in results:
         np.testing.assert_allclose(result.document["cells"][1]["Q"], expected, atol=1e-12)
         pd.testing.assert_frame_equal(result.cells, results[0].cells)
-    assert [result.rows_lost for result in results] == [0, 0, 2, 0, 0]
-    assert "2 of 602 rows were lost" in results[2].warnings[0] and "'x2'" in results[2].warnings[0]
+    assert [result.rows_lost for result in results] == [0] * 5
+    assert "of the 600 complete rows" in repr(results[2])
+    strict = analyse(np.vstack([parts[0], hole, parts[1], hole, parts[2]]), gaps=False)
+    assert strict.rows_lost == 2 and "2 of 602 rows were lost" in strict.warnings[0]
 
 
 HOURS = pd.date_range("2021-03-01", "2021-03-30 23:00", freq="h")
@@ -122,9 +124,8 @@ def test_warnings_name_their_series(data, expected):
     [
         (table(), {"columns": ["a", "bb"]}, "no column 'bb'"),
         (table(), {"columns": ["a"]}, "only one series"),
-        (table().assign(b=1), {}, "'b' is constant"),
-        (table().assign(d=lambda t: t.a), {}, "'a', 'd' are collinear"),
-        (table().assign(b=np.nan), {}, "'b' lacks the most"),
+        (table().assign(b=1), {"screen": False}, "'b' is constant"),
+        (table(), {"link_lags": 0}, "link_lags"),
         (table().assign(c=np.inf), {}, "'c' has an infinite value"),
         (table().assign(c="text"), {}, "'c' holds 'text'"),
         (table(), {"prices": True}, "not a price"),

@@ -38,7 +38,7 @@ def test_the_command_and_the_function_agree(panel, tmp_path):
     (cell,) = found["cells"]
     assert (found["format_version"], found["series"]) == (1, ["a", "b", "c"])
     assert cell["net_flows"] == pytest.approx(expected.document["cells"][0]["net_flows"])
-    assert list(cell["pairs"][0]) == ["sender", "receiver", "q", "p_adjusted"]
+    assert list(cell["pairs"][0]) == ["sender", "receiver", "q", "sign", "p_adjusted"]
     assert [row["lag"] for row in cell["lags"]] == [1, 2, 3] and cell["features"]["p"] <= 0.01
 
     (tmp_path / "out/mine.csv").write_text("kept")
@@ -135,9 +135,9 @@ def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
 
 @needs_shared
 def test_weather_crosses_ireland_from_the_west():
-    (cell,) = document(SHARED / "panels/irish_wind.csv")["cells"]
-    ranked = sorted(cell["net_flows"], key=cell["net_flows"].get)
-    assert cell["p"] <= 0.01 and set(ranked[:2]) == {"VAL", "BEL"} and ranked[-1] == "DUB"
+    found = document(SHARED / "panels/irish_wind.csv")
+    ranked = [row["series"] for row in found["leaders"]]
+    assert found["arrow"]["p"] <= 0.01 and set(ranked[:2]) == {"VAL", "BEL"} and ranked[-1] == "DUB"
 
 
 @needs_shared

@@ -5,11 +5,13 @@ import re
 import shutil
 import subprocess
 
+import networkx as nx
 import pandas as pd
 import pytest
 
 from aotlib import analyse, write_analysis
 from aotlib.io.results import read_csv
+from aotlib.report.link_plots import early_to_late
 from helpers import needs, with_lead
 
 NAMES = ["<script>document.title='run'</script>", "=SUM(A1)", "$x_{$ & 日経", "NA", "007"]
@@ -41,7 +43,7 @@ def test_a_browser_shows_everything_and_fetches_nothing(report, tmp_path):
     shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=90).stdout
     seen = json.loads(html.unescape(re.search('data-probe="([^"]*)"', shown)[1]))
     assert bans == 1 and seen["fetched"] == [] and not seen["overflow"]
-    assert len(seen["widths"]) == 7 and min(seen["widths"]) > 0
+    assert len(seen["widths"]) == 10 and min(seen["widths"]) > 0
     assert NAMES[0] in seen["verdict"] and seen["title"] != "run"
 
 
@@ -54,3 +56,23 @@ def test_names_stay_text_in_a_spreadsheet_and_come_back_whole(report):
     path = report.with_name("net_flows.csv")
     assert ",'=SUM(A1)," in path.read_text(encoding="utf-8")
     assert read_csv(path)["series"].tolist() == NAMES * 2
+
+
+def test_the_page_opens_with_the_series_then_leaders_then_links(report):
+    titles = re.findall("<h2>(.*?)</h2>", report.read_text(encoding="utf-8"))
+    assert titles[:3] == ["The series", "Who leads", "Direct links"]
+
+
+def test_links_and_leaders_go_out_as_csv_and_graphml(report):
+    (link,) = read_csv(report.with_name("links.csv")).itertuples()
+    assert (link.sender, link.receiver, link.lag, link.sign) == (*NAMES[:2], 1, 1)
+    assert read_csv(report.with_name("leaders.csv"))["series"][0] == NAMES[0]
+    graph = nx.read_graphml(report.with_name("network.graphml"))
+    assert set(graph) == set(NAMES) and list(graph.edges) == [tuple(NAMES[:2])]
+    assert graph.edges[*NAMES[:2]]["strength"] == pytest.approx(link.strength)
+    assert graph.nodes[NAMES[0]]["lead"] > 0 > graph.nodes[NAMES[1]]["lead"]
+
+
+def test_the_network_puts_senders_first_even_around_a_loop():
+    links = [{"sender": a, "receiver": b} for a, b in ("dc", "cb", "bc", "ba")]
+    assert early_to_late(links, list("abcde")) == list("dbca")

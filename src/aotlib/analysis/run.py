@@ -5,10 +5,10 @@ from dataclasses import asdict, replace
 from difflib import get_close_matches
 from typing import Any
 
+from aotlib.analysis import questions
 from aotlib.analysis.clocked import clocked_answers
 from aotlib.analysis.diagnostics import diagnose
 from aotlib.analysis.question import Inquiry
-from aotlib.analysis.questions import QUESTIONS, question_named
 from aotlib.analysis.result import Analysis, Part, assemble, describe
 from aotlib.analysis.settings import Settings
 from aotlib.errors import Skipped, collected_warnings, warn
@@ -39,8 +39,8 @@ def _refuse_unknown(options: Mapping[str, Any]) -> None:
 
 def ask_all(inquiry: Inquiry, progress: Progress) -> list[Part]:
     answers: list[Part] = []
-    for name in QUESTIONS:
-        question = question_named(name)
+    for name in questions.QUESTIONS:
+        question = questions.question_named(name)
         if question.asked(inquiry.settings):
             progress(question.step)
             try:

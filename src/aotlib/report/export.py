@@ -6,22 +6,15 @@ from pathlib import Path
 from typing import cast
 
 from aotlib.analysis.document import Document
+from aotlib.analysis.questions import QUESTIONS
 from aotlib.analysis.result import Analysis, tidy_tables
 from aotlib.errors import InputError
 from aotlib.io.results import read_json, write_csv, write_json, write_text
 from aotlib.report.graphml import graphml
 
-TABLES = (
-    "cells",
-    "flows",
-    "net_flows",
-    "episodes",
-    "lags",
-    "features",
-    "rolling",
-    "leaders",
-    "links",
-)
+_NAMESAKES = [name for name in QUESTIONS if name not in ("arrow", "magnitude", "pairs", "window")]
+"""The questions whose table takes their name."""
+TABLES = ("cells", "flows", "net_flows", "episodes", "rolling", *_NAMESAKES)
 DOCUMENT, REPORT, NETWORK = "analysis.json", "report.html", "network.graphml"
 
 

@@ -46,9 +46,9 @@ def traces(axes: Axes, document: Row) -> None:
 def leaders(axes: Axes, rows: Sequence[Row], alpha: float) -> None:
     lead, p = (numbers([row[key] for row in rows]) for key in ("lead", "p_adjusted"))
     for chosen, colour, text in (
-        ((p <= alpha) & (lead > 0), "#222222", "certainly early"),
-        ((p <= alpha) & (lead < 0), GREY, "certainly late"),
-        (~(p <= alpha), PALE, "not certain"),
+        ((p <= alpha) & (lead > 0), "#222222", f"early (adjusted p ≤ {alpha:g})"),
+        ((p <= alpha) & (lead < 0), GREY, f"late (adjusted p ≤ {alpha:g})"),
+        (~(p <= alpha), PALE, "may be chance"),
     ):
         if chosen.any():
             axes.barh(np.flatnonzero(chosen), lead[chosen], 0.7, color=colour, label=text)
@@ -82,7 +82,8 @@ def network(axes: Axes, links: Sequence[Row], names: Sequence[str]) -> None:
         axes.annotate("", (end, end), (start, end), arrowprops=head | look, zorder=2)
         full = n <= MOST_SERIES_WITH_FULL_DELAYS or link["lag"] is None
         delay = link["delay"].partition(" (")[0] if full else link["lag"]
-        text = f"{'+' if link['sign'] > 0 else '−'}{' ' * full}{delay}"
+        sign = "+" if link["sign"] > 0 else "−"
+        text = f"{delay} ({sign})" if full else f"{delay}{sign}"
         axes.text(start, end, text, color=colour, size=size, ha="center", va="center", bbox=plain)
     axes.plot(range(n), range(n), "o", color="#222222", ms=size * 0.6, zorder=4)
     for name, k in at.items():

@@ -10,7 +10,7 @@ from aotlib.inference.arrow import arrow_test
 
 KINDS = {
     "dense": "across many pairs",
-    "sparse": "in one pair or a few",
+    "sparse": "in single pairs",
     "near": "from one row to the next",
     "delayed": "at a longer delay",
     "plain": "",

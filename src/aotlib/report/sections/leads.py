@@ -45,7 +45,7 @@ def leaders(found: LeadersAnswer, document: Document) -> list[Part]:
     parts: list[Part] = [
         "Every series from earliest to latest. Its lead is how much better it predicts the others "
         "than they predict it, beyond what the record shows when played backwards. No change of "
-        "sign or units alters it. Only the dark bars differ from zero beyond doubt."
+        "sign or units alters it. Only the dark bars differ significantly from zero."
     ]
     regimes, rest = _regimes(found["leaders"], document)
     for regime in regimes:
@@ -110,11 +110,12 @@ def links(found: LinksAnswer, document: Document) -> list[Part]:
     reach = f" Delays up to {search['reach']} were searched." if search else ""
     if not found["links"]:
         return [f"No single direct link is certain.{reach}"]
-    row = f" A bare number counts rows of {search['row']}." if search else ""
+    timed = search and "lag_seconds" in found["links"][0]
+    row = f" A bare number counts rows of {search['row']}." if search and timed else ""
     parts: list[Part] = [
         "A link is a lead that the other series do not account for. Follow the grey line from the "
-        "sender to its sign and delay, then the arrow to the receiver. Series without a link are "
-        f"left out.{row.replace(' of 1 row', '')}{reach}"
+        "sender to the delay and sign, then the arrow to the receiver. Series without a link are "
+        f"left out.{row}{reach}"
     ]
     regimes, rest = _regimes(found["links"], document)
     for regime in regimes:

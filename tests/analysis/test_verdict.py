@@ -1,0 +1,170 @@
+"""What `analyse` says, against planted links."""
+
+import inspect
+import json
+import re
+import shlex
+import sys
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from aotlib import Analysis, analyse, write_analysis
+from aotlib.analysis import questions
+from aotlib.analysis.questions import leaders
+from aotlib.analysis.verdict import verdict, verdict_of
+from aotlib.io.results import json_text
+from aotlib.report.html import html_report
+from helpers import noise, with_lead
+
+
+def dated(x, freq="D"):
+    return pd.DataFrame(
+        x, pd.date_range("1990", periods=len(x), freq=freq), list("abcd")[: x.shape[1]]
+    )
+
+
+def links(result):
+    return result.links[["sender", "receiver", "lag", "sign"]].to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("freq", "delay", "said", "seconds"),
+    [("D", 1, "1 day", 86_400), ("8ms", 5, "40 ms", 0.04), ("MS", 5, "5 months", 13_149_000)],
+)
+def test_the_verdict_gives_leader_delay_and_sign_in_the_datas_units(freq, delay, said, seconds):
+    result = analyse(dated(with_lead(900, weight=-0.5, delay=delay), freq))
+    assert result.verdict[0].startswith("There is an arrow") and result.arrow.p <= 0.01
+    assert result.verdict[1].startswith("Sends (moves first): a.")
+    assert result.verdict[3].startswith(f"  a leads b by {said}, with a negative sign")
+    assert links(result) == [["a", "b", delay, -1]]
+    assert result.links["lag_seconds"][0] == pytest.approx(seconds)
+    assert result.leaders["series"].tolist() == list("acb")
+
+
+@pytest.mark.parametrize("flip", [1, -1])
+def test_every_printed_sender_is_right_whatever_the_sign(flip):
+    x = with_lead(1500, delay=2) * [1, flip, 1]
+    result = analyse(x, scales=2, pairs=True, lags=3, draws=199)
+    untested = analyse(x, scales=2, draws=19)
+    for table in (result.flows, untested.flows):
+        largest = table.loc[table.groupby("scale")["q"].idxmax()]
+        assert (
+            largest[["sender", "receiver", "sign"]].to_numpy().tolist() == [["x1", "x2", flip]] * 2
+        )
+    assert "x1 -> x2" in repr(result) and "x2 -> x1" not in repr(result)
+
+
+def test_each_regime_gets_its_own_answer():
+    x = np.vstack([with_lead(800, 2, 1), with_lead(800, 2, 2)[:, ::-1], noise(800, 2, 3)])
+    result = analyse(x, regimes={"up": [(0, 800)], "down": [(800, 1600)], "flat": [(1600, 2400)]})
+    text = repr(result)
+    assert "first) in up: x1." in text and "first) in down: x2." in text
+    assert "flat not found" in text and "first) in flat" not in text
+    assert result.links[["regime", "sender"]].to_numpy().tolist() == [["up", "x1"], ["down", "x2"]]
+
+
+def test_an_arrow_with_no_certain_leader_names_nobody():
+    ring = noise(3000, 3)
+    for t in range(1, len(ring)):
+        ring[t] += 0.4 * np.roll(ring[t - 1], 1)
+    result = analyse(ring)
+    assert result.verdict[0].startswith("There is an arrow") and len(result.links) == 3
+    assert result.verdict[1] == "No series is certain to move first, so none is named."
+
+
+def test_without_an_arrow_nobody_is_named_and_a_link_is_tentative():
+    document = analyse(with_lead(800)).document
+    document["arrow"] |= {"p": 0.3, "by_regime": {"all": {"p_adjusted": 0.3}}}
+    text = "\n".join(verdict_of(document))
+    assert text.startswith("No linear arrow") and "Sends" not in text and "Tentative" in text
+
+
+def test_an_interval_that_holds_zero_is_never_printed_under_an_arrow():
+    result = analyse(with_lead(1500, delay=6))
+    assert result.arrow["p"] <= 0.01 and result.cells["sigma_centred_low"][0] < 0
+    (size,) = (line for line in result.verdict if line.startswith("Size"))
+    assert "interval" not in size and "from one row to the next" in size
+
+
+def test_the_advice_on_a_long_delay_leads_to_it():
+    x = with_lead(1000, 2, weight=0.6, delay=30)
+    first = analyse(x)
+    assert first.links.empty and "--link-lags" in " ".join(first.warnings)
+    assert links(analyse(x, link_lags=40)) == links(analyse(x, lags=35)) == [["x1", "x2", 30, 1]]
+
+
+def test_the_advice_on_a_level_leads_to_the_leader():
+    rain, own = noise(1500, 2).T
+    lake = lfilter([0, 0, 0.5], [1, -0.998], rain) + lfilter([1], [1, -0.998], own)
+    table = pd.DataFrame({"rain": rain, "lake level": lake})
+    advice = re.search("--difference-only (.*?), or", " ".join(analyse(table).warnings))
+    for options in ({"difference_only": shlex.split(advice[1])}, {"differences": True}):
+        assert links(analyse(table, **options)) == [["rain", "lake level", 2, 1]]
+
+
+def test_outliers_void_the_claim_about_power():
+    x = noise(1500, 3)
+    assert "80% of the time" in repr(analyse(x))
+    x[[100, 700], 1] = 500
+    assert "80% of the time" not in repr(analyse(x))
+
+
+def test_daily_prices_are_warned_about_their_clocks_only_when_there_is_an_arrow():
+    def warned(x):
+        return "--closes" in " ".join(
+            analyse(dated(np.exp(x.cumsum(0) / 99)), prices=True).warnings
+        )
+
+    assert warned(with_lead(800)) and not warned(noise(800, 3))
+
+
+def test_only_the_size_is_undefined_where_there_is_no_inverse_or_no_complete_row():
+    x = with_lead(2400, 4)
+    collinear, rota = np.c_[x, x[:, 2] + x[:, 3]], x.copy()
+    rota[:1200, 2] = rota[1200:, 3] = np.nan
+    for data in (collinear, rota):
+        result = analyse(data, window=400)
+        assert links(result) == [["x1", "x2", 1, 1]] and "Size: undefined, because" in repr(result)
+        assert "--window is skipped" in repr(result) and "Direct links" in html_report(
+            result.document
+        )
+    assert analyse(collinear).cells["p"][0] <= 0.01
+
+
+def test_a_stored_document_reads_like_a_fresh_one():
+    result = analyse(dated(with_lead(600)), pairs=True, lags=2, window=200, draws=99)
+    stored = json.loads(json_text(result.document))
+    assert verdict_of(stored) == result.verdict
+    pd.testing.assert_frame_equal(Analysis.from_document(stored).links, result.links)
+    alone = verdict(stored["cells"], stored["rolling"], 0.05)
+    assert alone[0].startswith("There is an arrow") and alone[1] == "Largest flow: a -> b."
+
+
+def test_a_new_question_needs_only_its_module_and_its_name(monkeypatch, tmp_path):
+    counted = replace(
+        leaders.QUESTION,
+        title="How many rows",
+        key="counted",
+        answer=lambda inquiry: {"counted": len(inquiry.prepared.record.values)},
+        tables=lambda found: {"counted": pd.DataFrame({"rows": [found["counted"]]})},
+        sentences=lambda found, document: [f"{found['counted']} rows were counted."],
+    )
+    monkeypatch.setitem(
+        sys.modules, f"{questions.__name__}.count", SimpleNamespace(QUESTION=counted)
+    )
+    monkeypatch.setattr(questions, "QUESTIONS", (*questions.QUESTIONS, "count"))
+    result = analyse(noise(321, 2), draws=19)
+    assert "321 rows were counted." in result.verdict
+    assert "<td>321</td>" in html_report(result.document).partition("How many rows")[2]
+    assert write_analysis(result, tmp_path).with_name("counted.csv").read_text() == "rows\n321\n"
+
+
+def test_options_show_in_the_signature_and_a_slip_is_named():
+    assert inspect.signature(analyse).parameters["draws"].default == 999
+    with pytest.raises(TypeError, match="Did you mean 'winsorise'"):
+        analyse(noise(100, 2), winsorize=0.01)
