@@ -20,6 +20,7 @@ include: "workflow/rules/regimes.smk"
 include: "workflow/rules/application.smk"
 include: "workflow/rules/extensions.smk"
 include: "workflow/rules/design.smk"
+include: "workflow/rules/clocks.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/manuscript.smk"
@@ -30,6 +31,7 @@ rule all:
     input:
         rules.application.input,
         rules.design.input,
+        rules.clocks.input,
         rules.laboratory.input,
         rules.simulations.input,
         rules.sampling.input,

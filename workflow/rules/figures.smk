@@ -7,6 +7,7 @@ FIGURES = {
     "ladder": ["design/summary.json"],
     "application": ["application/cells.csv", "application/summary.json", "design/summary.json"],
     "timeline": ["regimes/regimes.json"],
+    "clocks": ["clocks/summary.json", "clocks/flows.csv"],
     "events": ["design/events.json"],
     "extensions": ["analysis.json"],
 }

@@ -40,9 +40,9 @@ def band_edges(a: News, b: News, longest: float | None, depth: int | None) -> li
     return [*(edge for edge in edges if edge < depth), depth]
 
 
-def block_edges(series: Sequence[News]) -> Array:
+def block_edges(series: Sequence[News], most: int = MOST_BLOCKS) -> Array:
     """Cuts in time between blocks that hold like shares of each series' observations."""
-    count = int(np.clip(sorted(len(own.end) for own in series)[-2] // 3, 2, MOST_BLOCKS))
+    count = int(np.clip(sorted(len(own.end) for own in series)[-2] // 3, 2, most))
     shares = np.linspace(0, 1, 8 * count)
     pooled = np.concatenate([own.end[(shares * (len(own.end) - 1)).astype(int)] for own in series])
     return np.r_[-np.inf, np.quantile(pooled, np.arange(1, count) / count), np.inf]

@@ -118,6 +118,12 @@ def _past(x: Array, order: int) -> list[Array]:
     return [padded[order + 1 - lag : len(padded) - lag] for lag in range(1, order + 1)]
 
 
+def changes_in(series: Observed) -> News:
+    """The changes as they came, with no memory removed."""
+    changes = _centred(np.diff(series.values), series.joined)
+    return News(series.last[:-1], series.last[1:], changes, changes, series.step, series.ticks, 0)
+
+
 def news_in(series: Observed) -> News:
     usable = series.joined
     levels = series.values - series.values.mean()

@@ -14,6 +14,7 @@ from aotlib.inference.clock_series import Observed
 from aotlib.records import clock_kinds, clock_stamps
 from aotlib.records.clock_cycles import without_cycles
 from aotlib.records.clock_hours import TradingHours
+from aotlib.records.clock_inputs import numeric_series, timed_series
 from aotlib.records.clock_kinds import Pace, calendar_dates, seconds
 from aotlib.records.clock_options import EVERY_SERIES, Clocks, by_series
 from aotlib.records.clock_regimes import Timeline, regime_periods, split_by_regime
@@ -23,7 +24,6 @@ from aotlib.records.step import DAY, HOUR
 
 MAX_SERIES = 200
 BREAK_STEPS, SHORTEST_BREAK = 30, 2 * HOUR
-TIMED = pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex
 
 
 @dataclass(frozen=True)
@@ -41,37 +41,6 @@ class ClockedRecord:
 def _some(names: Sequence[str]) -> str:
     more = f" and {len(names) - 3} more" if len(names) > 4 else ""
     return ", ".join(names[:3] if more else names) + more
-
-
-def _timed(data: Any) -> Any:
-    """A table or a mapping whose index holds times; otherwise None."""
-    if isinstance(data, pd.DataFrame):
-        dated = data.select_dtypes(["datetime", "datetimetz"]).columns
-        if len(dated) == 1 and not isinstance(data.index, TIMED):
-            data = data.set_index(dated[0])
-        return data if isinstance(data.index, TIMED) and data.columns.is_unique else None
-    if isinstance(data, Mapping) and all(isinstance(own, pd.Series) for own in data.values()):
-        return data if all(isinstance(own.index, TIMED) for own in data.values()) else None
-    return None
-
-
-def _numeric_series(data: Any, preparation: Preparation) -> dict[str, pd.Series]:
-    every = {str(name): own for name, own in data.items()}
-    wanted = preparation.columns
-    names = [str(name) for name in ([wanted] if isinstance(wanted, str) else wanted or every)]
-    check_names(names, list(every), "--columns")
-    series = {}
-    for name in names:
-        own = every[name]
-        if name == preparation.regime_column or not pd.api.types.is_numeric_dtype(own):
-            continue
-        values, index = own.to_numpy(float, na_value=np.nan), own.index
-        if isinstance(index, pd.PeriodIndex):
-            index = index.to_timestamp(how="end" if index.freqstr[0] == "W" else "start").floor("s")
-            index = index.normalize() if own.index.freqstr[0] == "W" else index
-        kept = np.isfinite(values) & ~index.isna()
-        series[name] = pd.Series(values, index) if kept.all() else pd.Series(values, index)[kept]
-    return series
 
 
 def _sorted_seconds(index: pd.Index) -> Array:
@@ -205,7 +174,9 @@ def own_clocks(
     """None when one clock serves all the series, whatever gaps they have."""
     clocks, asked = clocks or Clocks(), preparation or Preparation()
     forced = clocks.clocks == "own" or bool(clocks.closes or clocks.covers or clocks.max_delay)
-    data = None if clocks.clocks == "shared" or asked.trial is not None else _timed(data)
+    notes: list[str] = []
+    possible = clocks.clocks != "shared" and asked.trial is None
+    data = timed_series(data, asked, forced, notes) if possible else None
     if data is None and forced:
         raise InputError(
             "Own clocks (--clocks own, --closes, --covers, --max-delay) need series with dates or "
@@ -217,13 +188,13 @@ def own_clocks(
         seen = data.notna().to_numpy()
         if seen.all() or clock_kinds.fills_its_rows(seen):
             return None
-    given = _numeric_series(data, asked)
+    given = numeric_series(data, asked)
     difference = _difference(data, given, asked.prices)
     if not (forced or difference):
         return None
 
     how = f"The series {difference}, so each" if difference else "Each series"
-    notes = [
+    notes += [
         f"{how} keeps its own clock: observations that overlap count as simultaneous, and only "
         "what lies wholly later can follow" + ("." if forced else " (--clocks shared joins them).")
     ]
