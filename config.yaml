@@ -153,6 +153,11 @@ design:
   # Where the tail of the sender's absolute return begins.
   tail_quantile: 0.9
 
+# The flows by date and by closing time.
+clocks:
+  # Blocks of time whose signs are flipped; half and twice as many are also tried.
+  blocks: 64
+
 event_study:
   # Days on each side of a crisis entry.
   window: 20
@@ -245,3 +250,5 @@ studies:
   detectable: {replications: 200, draws: 399, block_length: 50}
   # Size and power of the shift test. `effect` is the receiver's slope on the sender.
   shift: {replications: 1500, rows: 750, effect: 0.15}
+  # Error rate and power on unequal clocks.
+  clocks: {replications: 60, draws: 199}

@@ -32,6 +32,7 @@ groups:
   - redate_regimes=design
   - study_events=design
   - vary_settings=design
+  - compare_clocks=design
   - fit_garch=models
   - match_cell=models
   - solve_laboratory=exact

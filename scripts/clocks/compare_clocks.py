@@ -16,7 +16,7 @@ def main(job: Job) -> None:
             for name, own in episodes.groupby("regime", sort=False)
         },
         winsorise=settings["prices"]["winsorise"],
-        blocks=settings["extensions"]["clock_blocks"],
+        blocks=settings["clocks"]["blocks"],
         seed=settings["seed"],
         **settings["test"],
     )

@@ -20,6 +20,6 @@ use rule job as compare_clocks with:
         by_regime="results/clocks/regime_flows.csv",
         summary="results/clocks/summary.json",
     params:
-        **job("clocks/compare_clocks", "seed", "test.draws", "test.alpha", "prices.winsorise", "extensions.clock_blocks"),
+        **job("clocks/compare_clocks", "seed", "test.draws", "test.alpha", "prices.winsorise", "clocks"),
     log:
         "logs/compare_clocks.log",

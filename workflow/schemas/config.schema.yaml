@@ -240,6 +240,13 @@ properties:
       tail_quantile: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1,
         default: 0.9,
         description: "Where the tail of the sender's absolute return begins."}
+  clocks:
+    description: "The flows by date and by closing time."
+    properties:
+      blocks: {type: integer, minimum: 16,
+        default: 64,
+        description: "Blocks of time whose signs are flipped; half and twice as many are also tried."}
+
   event_study:
     properties:
       window: {type: integer, minimum: 1,

@@ -49,7 +49,7 @@ class Clocks(Study):
         grid = np.log(grid).diff().dropna() if kind.prices else grid
         sent = [link for link in planted.links if link["sender"] == "a"]
         return {
-            "grid": reversal_test(grid, draws, seed=rng).p,
+            "grid": reversal_test(grid, R=draws, seed=rng).p,
             "size": null.p,
             "any_link": bool(null.links),
             "found": bool(sent),

@@ -41,7 +41,7 @@ def _norms(axes: Axes, cells: list[dict[str, Any]]) -> None:
         mean = axes.scatter(nulls, at, marker="|", color="black", s=70, zorder=3)
     mean.set_label("Mean under the null")
     axes.set_yticks(range(len(regimes)), [label(regime) for regime in regimes])
-    axes.set_xlim(0, 1.3 * max(max(cell["norm"], cell["null_norm"]) for cell in cells))
+    axes.set_xlim(0, 1.5 * max(max(cell["norm"], cell["null_norm"]) for cell in cells))
     axes.invert_yaxis()
     axes.set_xlabel("norm of the flows")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
