@@ -85,6 +85,11 @@ def test_vectors_are_series_and_a_falling_time_turns_them_round(stored):
         np.testing.assert_array_equal(read_table(path)[["rain", "flow"]], X[:, :2])
 
 
+def test_a_temperature_called_t_is_no_time_axis(stored):
+    table = read_table(stored(T=X[:, 0], P=X[:, 1], Q=X[:, 2]), variable="T,P")
+    np.testing.assert_array_equal(table, X[:, :2])
+
+
 def test_the_size_limit_holds_before_a_compressed_array_is_unpacked(stored, monkeypatch):
     path = stored(x=np.zeros((20_000, 2)))
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 300_000)

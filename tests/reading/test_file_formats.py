@@ -73,6 +73,7 @@ def test_npy(tmp_path):
     [
         (np.array([{}, 1], dtype=object), "Python objects"),
         (np.zeros((2, 2, 2)), "shape"),
+        (np.full((2, 2, 2), "a"), "no real numbers"),
         (np.zeros((2, 2), dtype=complex), "not real numbers"),
         (np.zeros((1, 5001)), "limit is 5,000"),
         (np.array([[1, 2], [3, np.inf]]), "'x2'.*row 2"),

@@ -108,6 +108,24 @@ def test_the_mean_stands_for_a_gauge_that_also_gives_its_extremes(written):
     np.testing.assert_array_equal(load_files(files, columns=["Max"]).data["b"], X[:, 2])
 
 
+@pytest.mark.parametrize("beside", [{"qty": X[:, 2], "trade_id": X[:, 0]}, {"site_no": 4711}])
+def test_sizes_and_station_numbers_do_not_make_files_into_trials(written, beside):
+    tables = {name: own.assign(**beside) for name, own in pair(X, DAYS, "price").items()}
+    np.testing.assert_array_equal(load_files(written(**tables)).data["b"], X[:, 1])
+
+
+def test_columns_choose_among_files_or_across_them(written):
+    files = written(**pair(X, DAYS), c=pd.DataFrame({"value": X[:, 2]}, DAYS))
+    assert list(load_files(files, columns=["c", "a"]).data) == ["c", "a"]
+    table = pd.DataFrame(X, DAYS, ["rain", "wind", "flow"])
+    files = written(a=table[["rain", "wind"]], b=table[["flow"]])
+    np.testing.assert_array_equal(
+        pd.DataFrame(load_files(files, columns=["wind", "flow"]).data), X[:, 1:]
+    )
+    with pytest.raises(InputError, match="no column 'snow'"):
+        load_files(files, columns=["wind", "snow"])
+
+
 def test_like_files_are_trials_and_unlike_files_are_joined(written):
     table = pd.DataFrame(X, DAYS, ["rain", "wind", "flow"])
     trials, _, notes = load_files(written(a=table[:30], b=table[30:]))

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from aotlib.errors import InputError, collected_warnings, warn
+from aotlib.errors import InputError, warn
 from aotlib.io.reading import ReadOptions, is_price_export
-from aotlib.io.reading.datasets import read_dataset
-from aotlib.io.reading.files import FilePath, naming_the_file
+from aotlib.io.reading.datasets import Dataset, read_dataset
+from aotlib.io.reading.files import FilePath
 from aotlib.io.reading.notes import collected_notes, note
 from aotlib.io.reading.options import options_from
 from aotlib.io.reading.periods import read_periods
 from aotlib.io.reading.signals import Cube
 from aotlib.records import series_files
-from aotlib.records.axes import check_default_order, parse_axes
+from aotlib.records.array_files import as_stored, cube_trials, roles_of
 from aotlib.records.prices import ragged_returns, warn_of_misprints
 
 Data: TypeAlias = np.ndarray | pd.DataFrame | list[pd.DataFrame] | dict[str, pd.Series]
@@ -46,14 +46,19 @@ def load_files(
     """
     options, chosen = reading or ReadOptions(), columns or ()
     paths = files_in(files)
-    roles = _roles(axes)
+    roles = roles_of(axes)
     if len(roles) == 2:
         options = replace(options, series_in_rows=roles[0] == "series")
     with collected_notes() as notes:
-        read = [read_dataset(path, options, chosen, labels, zoned=len(paths) > 1) for path in paths]
+        try:
+            read = [read_dataset(path, options, chosen, labels, len(paths) > 1) for path in paths]
+        except InputError:
+            if labels or not (found := _chosen_across(paths, options, chosen)):
+                raise
+            paths, read, chosen = found
         bare = not (read[1:] or roles or chosen or options.rate or options.missing)
         if bare and isinstance(read[0], Cube) and not (read[0].described or read[0].axes):
-            data: Data = _in_default_order(paths[0], read[0])
+            data: Data = as_stored(paths[0], read[0])
         else:
             if len(roles) == 3 and not any(isinstance(own, Cube) for own in read):
                 raise InputError(
@@ -61,10 +66,10 @@ def load_files(
                     "give time,series or series,time."
                 )
             datasets = [
-                _cube_trials(path, own, roles, chosen, options) if isinstance(own, Cube) else own
+                cube_trials(path, own, roles, chosen, options) if isinstance(own, Cube) else own
                 for path, own in zip(paths, read, strict=True)
             ]
-            data, prices = _combined(paths, datasets, options, labels, prices, keep_clocks)
+            data, prices = _combined(paths, datasets, options, chosen, labels, prices, keep_clocks)
             _warn_of_one_instrument(paths, datasets, bool(chosen or labels))
     return Loaded(data, prices, notes)
 
@@ -121,45 +126,34 @@ def _could_hold_data(path: Path) -> bool:
     return path.is_file() and not skipped and not name.endswith((".md", ".pdf", ".html", ".ini"))
 
 
-def _roles(axes: str | Sequence[str] | None) -> list[str]:
-    if not axes:
-        return []
-    words = axes.replace(",", " ").split() if isinstance(axes, str) else axes
-    return parse_axes(axes, 2 if len(words) < 3 else 3)
+def _chosen_across(
+    paths: list[Path], options: ReadOptions, columns: Sequence[str]
+) -> tuple[list[Path], list[Dataset], Sequence[str]] | None:
+    """Names that are not columns of every file may be those of files, or be spread over them.
 
-
-def _in_default_order(path: Path, cube: Cube) -> np.ndarray:
-    """The array as it is, unless there is reason to doubt that its axes are in the usual order."""
-    with naming_the_file(path):
-        with collected_warnings() as doubts:
-            check_default_order(cube.values)
-        if doubts:
-            raise InputError(doubts[0])
-    return np.asarray(cube.values)
-
-
-def _cube_trials(
-    path: Path,
-    cube: Cube,
-    roles: Sequence[str],
-    columns: Sequence[str],
-    options: ReadOptions,
-) -> list[pd.DataFrame]:
-    with naming_the_file(path):
-        if not (order := roles or cube.axes) or len(order) != 3:
-            raise InputError(
-                f"the array has the shape {cube.values.shape}. Say which axis is which, such as "
-                "--axes trials,time,series or --axes trials,series,time."
-            )
-        if not roles:
-            note(path.name, f"the array's axes are read as {','.join(order)}; --axes changes that.")
-        return cube.in_order(order).tables(columns, options)
+    Gives the files to use, what they hold, and the names that are columns.
+    """
+    if len(paths) < 2 or len(set(columns)) < 2:
+        return None
+    by_name = dict(zip(series_files.file_names(paths), paths, strict=True))
+    if set(columns) <= set(by_name):
+        named = [by_name[name] for name in dict.fromkeys(columns)]
+        return named, [read_dataset(path, options, zoned=True) for path in named], ()
+    whole = [read_dataset(path, options, zoned=True) for path in paths]
+    tables = [
+        own[0].filter(items=columns) for own in whole if isinstance(own, list) and not own[1:]
+    ]
+    held = sorted(name for table in tables for name in table.columns)
+    if len(tables) < len(paths) or held != sorted(set(columns)):
+        return None
+    return paths, [[table] for table in tables], columns
 
 
 def _combined(
     paths: list[Path],
     datasets: list[list[pd.DataFrame]],
     options: ReadOptions,
+    columns: Sequence[str],
     labels: Sequence[str],
     prices: bool,
     keep_clocks: bool,
@@ -170,7 +164,8 @@ def _combined(
     names = series_files.file_names(paths)
     by_name = dict(zip(names, tables, strict=True))
     main = {series_files.main_column(table, options.as_written) for table in tables}
-    if None not in main:
+    spread = len(columns) > 1 and series_files.share_no_column(tables)
+    if None not in main and not spread:
         exports = any(table.shape[1] > 1 and is_price_export(table) for table in tables)
         if (prices or exports) and all(map(series_files.is_daily, tables)):
             files = dict(zip(names, paths, strict=True))

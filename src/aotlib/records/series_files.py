@@ -24,7 +24,7 @@ def file_names(files: Sequence[Path]) -> list[str]:
 
 
 def main_column(table: pd.DataFrame, as_written: bool = False) -> str | None:
-    """The column that stands for a file about one thing: the only one, the close, or the mean."""
+    """The column that stands for a file about one thing: the only one, its price, or its mean."""
     names = [str(name) for name in table.columns]
     if any(dtype.kind != "f" for dtype in table.dtypes):
         return None
@@ -32,9 +32,15 @@ def main_column(table: pd.DataFrame, as_written: bool = False) -> str | None:
         return names[0]
     if is_price_export(table):
         return close_column(names)
-    means = [name for name in names if words.key(name) in words.MEAN]
-    summaries = all(words.key(name) in words.MEAN | words.SPREAD for name in names)
-    return means[0] if summaries and len(means) == 1 and not as_written else None
+    if as_written:
+        return None
+    # A station's number or height is the same in every row.
+    varying = [name for name in names if table[name].min() < table[name].max()]
+    for main, beside in ((words.MEAN, words.SPREAD), (words.LAST, words.TRADE)):
+        rest = [name for name in varying if words.key(name) not in beside]
+        if len(rest) == 1 and (words.key(rest[0]) in main or len(varying) == 1):
+            return rest[0]
+    return None
 
 
 def is_daily(table: pd.DataFrame) -> bool:
@@ -60,7 +66,7 @@ def one_series_each(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.Series]:
     series = {}
     for name, table in tables.items():
         column = main_column(table)
-        if table.shape[1] > 1 and not is_price_export(table):
+        if table.shape[1] > 1:
             note(name, f"only column {column!r} is used; --columns chooses another.")
         series[name] = _series(table, str(column), name)
     return _lined_up(series)

@@ -1,6 +1,7 @@
 """All that one file holds, for a caller that goes on to prepare it for analysis."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -9,6 +10,8 @@ from aotlib.io.reading.options import ReadOptions
 from aotlib.io.reading.signals import Cube, Signals
 from aotlib.io.reading.table import table_from
 
+Dataset: TypeAlias = list[pd.DataFrame] | Cube
+
 
 def read_dataset(
     path: FilePath,
@@ -16,7 +19,7 @@ def read_dataset(
     columns: Sequence[str] = (),
     labels: Sequence[str] = (),
     zoned: bool = False,
-) -> list[pd.DataFrame] | Cube:
+) -> Dataset:
     """A table for each trial, or an array whose three axes the caller has to tell apart."""
     with naming_the_file(path):
         contents = load_contents(path, options, labels, columns)

@@ -81,6 +81,9 @@ LOW = _keys(
     "najniższy min düşük минимум мин 安値 最低 最低价 最低價 저가 terendah"
 )
 VOLUME = _keys("volume vol volumen pxvolume wolumen hacim объём 出来高 成交量 거래량")
+TRADE = VOLUME | _keys(
+    "amount size qty quantity quoteqty shares id tradeid tid side direction bid ask bidsize asksize"
+)
 SUMMARY = _keys(
     "total totals grandtotal subtotal sum summe gesamt totale totaal somme suma soma toplam итого "
     "всего 合計 合计 총계 mean average avg mittelwert moyenne promedio median min max minimum "

@@ -21,6 +21,7 @@ _NAMES = re.compile(r".*(names?|labels?)|chan(nel)?s?|columns|series|variables|s
 _UNITS = re.compile(r".*units?")
 _TRIAL_COUNT = re.compile(r"n(um)?(subj(ect)?|trial|epoch|run|session)s?")
 _TRIAL_LENGTH = re.compile(r"n(um)?(timepoint|time|sample|volume|scan)s?")
+_TIME = words.TIME | words.DATE - {"data"} | words.YEAR | {"datenum", "years"}
 _SHORTEST_SERIES = 8
 # MATLAB counts days from the year 0. These are the years 1800 and 2200, and 1970.
 _DATENUMS, _DATENUM_OF_1970 = (657_438, 803_535), 719_529
@@ -32,7 +33,7 @@ def from_variables(
     arrays = {
         name: value
         for name, value in variables.items()
-        if _shape(value) and (not _is_time(name) or len(_shape(value)) > 1)
+        if _shape(value) and not _times(name, value)
     }
     chosen = named_variables(arrays, file.options.variable) or _plain_choice(arrays, file, unread)
     values = [arrays[name] for name in chosen]
@@ -73,10 +74,6 @@ def _shape(value: Any) -> tuple[int, ...]:
 
 def _key(name: str) -> str:
     return words.key(name.rpartition(".")[2])
-
-
-def _is_time(name: str) -> bool:
-    return _key(name) in words.TIME | words.DATE - {"data"} | words.YEAR | {"datenum", "years"}
 
 
 def named_variables(arrays: Mapping[str, Any], wanted: str | None) -> list[str]:
@@ -135,7 +132,7 @@ def _about(variables: Mapping[str, Any], source: str) -> About:
         return [value for name, value in variables.items() if pattern.fullmatch(_key(name))]
 
     step = number(_STEP)
-    times = (_times(name, value) for name, value in variables.items() if _is_time(name))
+    times = (_times(name, value) for name, value in variables.items())
     return About(
         source,
         names=list(filter(None, map(_texts, matching(_NAMES)))),
@@ -154,9 +151,16 @@ def _texts(value: Any) -> list[str]:
 
 
 def _times(name: str, value: Any) -> tuple[str, np.ndarray] | None:
+    """A column of times with its heading, if that is what the variable is."""
+    if _key(name) not in _TIME:
+        return None
     times = np.array(_texts(value)) if isinstance(value, list) else np.asarray(value)
     if times.ndim != 1 or times.size == 0 or times.dtype.kind not in "iufMU":
         return None
+    if times.dtype.kind in "iuf":
+        steps = np.diff(times.astype(float))
+        if min(np.sum(steps > 0), np.sum(steps < 0)) > 0.1 * len(steps):
+            return None  # 'T' is also a temperature.
     if times.dtype.kind in "iuf" and _DATENUMS[0] < times.min() and times.max() < _DATENUMS[1]:
         seconds = np.round((times.astype(float) - _DATENUM_OF_1970) * 86_400, 3)
         return "date", np.round(seconds * 1000).astype("datetime64[ms]")

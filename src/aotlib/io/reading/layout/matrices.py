@@ -94,7 +94,9 @@ def from_trials(trials: list[np.ndarray], about: About, options: ReadOptions) ->
 
 
 def _from_cube(array: np.ndarray, about: About) -> Cube:
-    limits.check_shape(array.size // max(1, min(array.shape)), min(array.shape))
+    if array.dtype.kind not in "biuf" or not array.size:
+        raise InputError(f"the array of shape {array.shape} holds no real numbers.")
+    limits.check_values(array.size)
     series = [axis for axis, length in enumerate(array.shape) if about.names_of(length)]
     time = [axis for axis, length in enumerate(array.shape) if about.is_time_axis(length)]
     axes = None
