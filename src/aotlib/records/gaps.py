@@ -132,7 +132,8 @@ def observed_rows(stack: Stack, shortest: int) -> Stack:
 
 def complete_rows(stack: Stack, shortest: int) -> tuple[Stack, Array]:
     """The runs of rows with no gap, and where each of their rows lies in `stack`."""
-    whole, stretch = np.ones(len(stack), dtype=bool), stack.stretch
+    whole: Array = np.ones(len(stack), dtype=bool)
+    stretch = stack.stretch
     if stack.has_gaps():
         whole = ~np.isnan(stack.values).any(axis=1)
         # A skipped time has no row in the input, so it does not break a run.

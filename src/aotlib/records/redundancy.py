@@ -15,7 +15,7 @@ NEARLY_SINGULAR = 1e-3
 
 def _sample(record: Record, regime: str) -> Array:
     """Changes from row to row at the regime's start, in which a level's trend does not count."""
-    wanted, rows = max(1000, 4 * record.values.shape[1]), []
+    wanted, rows = max(1000, 4 * record.values.shape[1]), list[int]()
     for start, stop in record.regimes[regime]:
         rows += range(start + 1, min(stop, start + 1 + wanted))
         if len(rows) >= wanted:

@@ -44,10 +44,10 @@ class Times:
     def elapsed(self) -> Array:
         if not self.in_seconds:
             return self.stamps.to_numpy(float)
-        ticks = self.stamps.asi8  # type: ignore[attr-defined]
+        ticks = self.stamps.asi8
         return (ticks - ticks.min()) / (
             np.timedelta64(1, "s") / np.timedelta64(1, self.stamps.unit)
-        )  # type: ignore[attr-defined]
+        )
 
 
 def is_time_name(name: Any) -> bool:
@@ -182,7 +182,7 @@ def _from_index(index: pd.Index, groups: Array) -> Times | None:
 def _with_hours(times: Times, frame: pd.DataFrame, keys: dict[str, Any]) -> Times:
     """Dates that repeat because the hour is in a column of its own."""
     column = next((keys[key] for key in keys if key in words.HOUR), None)
-    if column is None or not times.dated or not times.stamps.is_normalized:  # type: ignore[attr-defined]
+    if column is None or not times.dated or not times.stamps.is_normalized:
         return times
     stamps = times.stamps + pd.to_timedelta(frame[column].to_numpy(float), unit="h")
     finer = stamps.nunique() > times.stamps.nunique()

@@ -8,7 +8,7 @@ import pandas as pd
 from aotlib.core.types import Array
 from aotlib.records.cycles.evidence import Evidence, fold, weigh
 from aotlib.records.cycles.periods import FEWEST_TURNS, Cycle, calendar_cycles, fixed_period
-from aotlib.records.cycles.removal import HARMONICS, without_harmonics, without_slot_means
+from aotlib.records.cycles.removal import without_harmonics, without_slot_means
 from aotlib.records.stack import Stack, firsts, positions_within, spans_of
 from aotlib.records.step import Step
 
@@ -17,6 +17,7 @@ LEVEL = 2e-4
 STILL_THERE = 0.01
 """The level at which a cycle, once found, counts as not yet gone."""
 COARSE, FINE = 12, 512
+HARMONICS = 4
 MOST_SLOTS = 48
 """A cycle with more slots is first fitted as a smooth curve, which costs no rows."""
 FEWEST_TO_SPARE_ONE = 4
@@ -77,15 +78,32 @@ def _repeats(values: Array, cycle: Cycle, trial: Array, level: float) -> bool:
     return False
 
 
+def _drifts(rest: Array, cycle: Cycle, trial: Array) -> list[Array]:
+    """The ways in which the cycle changes: what is left of it, weighted by each, still repeats."""
+    rest = _less_own_means(rest - np.nanmean(rest, axis=0), trial)
+    return [
+        drift
+        for drift in cycle.drifts()
+        if any(
+            _repeats(rest * (term - term.mean())[:, None], cycle, trial, 10 * LEVEL)
+            for term in drift.T[:2]
+        )
+    ]
+
+
 def _removed(values: Array, cycle: Cycle, trial: Array) -> Array:
     turn, slot, slots = _turns_and_slots(cycle, trial)
     can_spare = turn[-1] + 1 >= FEWEST_TO_SPARE_ONE and len(values) >= 3.5 * slots
-    if cycle.slots > MOST_SLOTS or not can_spare:
-        count = min(HARMONICS, max(slots // 4, 1))
-        values = without_harmonics(values, cycle.turns, _ranks(trial)[0], count)
-        if not can_spare or not _repeats(values, cycle, trial, STILL_THERE):
-            return values
-    return without_slot_means(values, turn, slot, trending=trial[0] == trial[-1])
+    count = min(HARMONICS, max(slots // (2 if can_spare else 4), 1))
+    trial = _ranks(trial)[0]
+    smooth = without_harmonics(values, cycle.turns, trial, count)
+    if not can_spare:
+        return smooth
+    if drifts := _drifts(smooth, cycle, trial):
+        values = smooth = without_harmonics(values, cycle.turns, trial, count, drifts)
+    if cycle.slots > MOST_SLOTS and not _repeats(smooth, cycle, trial, STILL_THERE):
+        return smooth
+    return without_slot_means(values, turn, slot, trending=trial[-1] == 0)
 
 
 def _units(stack: Stack, cycle: Cycle) -> list[slice]:
@@ -152,7 +170,7 @@ def _flatten_pure_cycles(before: Stack, after: Stack) -> Stack:
 
 def without_cycles(stack: Stack, step: Step, notes: list[str]) -> Stack:
     """The same rows, less every repeating mean. Rows spent on estimating one become blank."""
-    given, found = stack, []
+    given, found = stack, list[str]()
     if isinstance(stack.index, pd.DatetimeIndex):
         for cycle in calendar_cycles(stack.index, step):
             if (cleaned := _without(stack, cycle)) is not None:

@@ -17,11 +17,17 @@ _NEAR, _FAR = 3, 12
 
 @dataclass(frozen=True)
 class Cycle:
-    """`turns` is the time of each row in periods, and `slots` the number of rows in a period."""
+    """`turns` is the time of each row in periods, and `slots` the number of rows in a period.
+
+    `turns_a_year` is given for a cycle that may change with the seasons, and `summer_time` where
+    the clocks change, which moves a cycle that follows the sun.
+    """
 
     name: str
     turns: Array
     slots: int
+    turns_a_year: float | None = None
+    summer_time: Array | None = None
 
     @property
     def turn(self) -> Array:
@@ -32,7 +38,17 @@ class Cycle:
         return np.floor(self.turns * self.slots + 0.5).astype(int) % self.slots
 
     def at(self, rows: Array | slice) -> "Cycle":
-        return replace(self, turns=self.turns[rows])
+        summer_time = None if self.summer_time is None else self.summer_time[rows]
+        return replace(self, turns=self.turns[rows], summer_time=summer_time)
+
+    def drifts(self) -> Iterator[Array]:
+        """Rows x terms, for each way in which the cycle's shape may change over the record."""
+        yield self.turns[:, None] / np.ptp(self.turns)
+        if self.turns_a_year and np.ptp(self.turns) > self.turns_a_year / 6:
+            angles = 2 * np.pi * self.turns[:, None] / self.turns_a_year * [1, 2]
+            yield np.column_stack([np.cos(angles[:, 0]), np.sin(angles), np.cos(angles[:, 1])])
+        if self.summer_time is not None and np.ptp(self.summer_time):
+            yield self.summer_time[:, None]
 
 
 def calendar_cycles(index: pd.DatetimeIndex, step: Step) -> Iterator[Cycle]:
@@ -51,7 +67,12 @@ def calendar_cycles(index: pd.DatetimeIndex, step: Step) -> Iterator[Cycle]:
             yield Cycle(name, (months - months.min()) / 12, 12 // step.months)
         elif name == "annual":
             yield Cycle(name, seconds / period, int(period / max(step.seconds, DAY)))
-        elif name == "daily" or step.seconds <= DAY:
+        elif name == "daily":
+            offset = (
+                (local.to_numpy() - index.values) / np.timedelta64(1, "h") if index.tz else None
+            )
+            yield Cycle(name, seconds / period, round(period / step.seconds), YEAR / DAY, offset)
+        elif step.seconds <= DAY:
             yield Cycle(name, seconds / period, round(period / step.seconds))
 
 

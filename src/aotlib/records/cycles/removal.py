@@ -1,10 +1,11 @@
 """Taking a cycle out of the values without spoiling the reversal test."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from aotlib.core.types import Array
 
-HARMONICS = 4
 _PASSES = 3
 
 
@@ -49,10 +50,17 @@ def without_slot_means(values: Array, turn: Array, slot: Array, trending: bool) 
     return cleaned
 
 
-def without_harmonics(values: Array, phase: Array, trial: Array, count: int = HARMONICS) -> Array:
-    """Less a smooth cycle, fitted beside a trend and each trial's level. `phase` is in turns."""
+def without_harmonics(
+    values: Array, phase: Array, trial: Array, count: int, drifts: Sequence[Array] = ()
+) -> Array:
+    """Less a smooth cycle, fitted beside a trend and each trial's level. `phase` is in turns.
+
+    The size of each of the `count` harmonics may vary with the columns of `drifts`.
+    """
     angles = 2 * np.pi * phase[:, None] * np.arange(1, count + 1)
-    design = np.column_stack([np.cos(angles), np.sin(angles), np.linspace(-1, 1, len(phase))])
+    waves = np.column_stack([np.cos(angles), np.sin(angles)])
+    varying = [waves * (term - term.mean())[:, None] for drift in drifts for term in drift.T]
+    design = np.column_stack([waves, *varying, np.linspace(-1, 1, len(phase))])
     cleaned, pattern = np.empty_like(values), None
     for k in range(values.shape[1]):
         seen = ~np.isnan(values[:, k])
