@@ -39,10 +39,11 @@ class Stacked(NamedTuple):
 
 
 def _standardised(values: Array, starts: Array, lengths: Array) -> Stacked:
+    groups = by_length(values, starts, lengths)
+    if (lengths == lengths[0]).all():
+        return Stacked(standardise(next(groups)[1]).reshape(-1, values.shape[1]), lengths)
     stacked = Stacked(np.empty((lengths.sum(), values.shape[1])), lengths)
-    for which, trials in by_length(values, starts, lengths):
-        if len(which) == len(lengths):
-            return Stacked(standardise(trials).reshape(stacked.z.shape), lengths)
+    for which, trials in groups:
         stacked.z[stacked.starts[which, None] + np.arange(trials.shape[1])] = standardise(trials)
     return stacked
 

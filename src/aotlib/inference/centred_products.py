@@ -5,12 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aotlib.core.checks import SINGULAR
 from aotlib.core.moments import antisymmetric
 from aotlib.core.record import Record
 from aotlib.core.stacked import stack_regime
 from aotlib.core.types import Array, Span
 from aotlib.core.wavelets import Filter
+from aotlib.core.whitening import (
+    clear_residual,
+    residual_scatter,
+    root_of,
+    times_transpose,
+    weighted,
+    whitener,
+)
 
 
 @dataclass(frozen=True)
@@ -46,54 +53,9 @@ def group_sums(
     return GroupSums(earlier, later, lagged, np.bincount(group, lengths - 1))
 
 
-def _root(M: Array) -> Array:
-    """The lower Cholesky factor, from the lower triangle."""
-    from scipy.linalg.lapack import dpotrf
-
-    root, failed = dpotrf(M, lower=True)
-    if failed:
-        raise np.linalg.LinAlgError("not positive definite")
-    return root
-
-
-def whitener(M: Array) -> Array:
-    """The triangular L with L M L' = I."""
-    from scipy.linalg.lapack import dtrtri
-
-    return dtrtri(_root(M), lower=True, overwrite_c=True)[0]
-
-
-def _residual_scatter(S0: Array, S1: Array, C: Array) -> Array:
-    """Of the regression on the earlier row, in the lower triangle. It cannot be indefinite."""
-    from scipy.linalg.blas import dsyrk, dtrsm
-
-    explained = dtrsm(1.0, _root(S0), C, side=1, lower=True, trans_a=1)
-    return dsyrk(-1.0, explained, 1.0, S1, lower=True)
-
-
 def weights_exist(sums: GroupSums) -> bool:
     """Whether the earlier rows and the residuals are clearly of full rank, after any deletion."""
-    try:
-        for _, S0, S1, C in sums.whole_and_deleted():
-            floor = np.diag(SINGULAR * np.diag(S0))
-            _root(S0 - floor)
-            _root(_residual_scatter(S0, S1, C) - floor)
-    except np.linalg.LinAlgError:
-        return False
-    return True
-
-
-def _times_transpose(A: Array, triangular: Array) -> Array:
-    """Each matrix of A times the transpose of a lower triangular one, written over A."""
-    from scipy.linalg.blas import dtrmm
-
-    rows = dtrmm(1.0, triangular, A.reshape(-1, A.shape[-1]).T, lower=True, overwrite_b=True)
-    return rows.T.reshape(A.shape)
-
-
-def weighted(A: Array, left: Array, right: Array) -> Array:
-    """The transposes of left A right', for whiteners `left` and `right`. A is overwritten."""
-    return _times_transpose(_times_transpose(A, right).swapaxes(1, 2).copy(), left)
+    return all(clear_residual(*parts) is not None for _, *parts in sums.whole_and_deleted())
 
 
 def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
@@ -108,18 +70,18 @@ def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
     count, n = sums.lagged.shape[:2]
     patterns = np.zeros((1, count)) if flips is None else flips.astype(float)
     A, swap = antisymmetric(sums.lagged), (sums.later - sums.earlier).reshape(count, -1)
-    values = np.empty((len(patterns), count + 1))
+    values, B = np.empty((len(patterns), count + 1)), np.empty_like(A)
     for column, (kept, S0, S1, C) in enumerate(sums.whole_and_deleted()):
         # V is the same under every pattern, and so is each group's product with itself.
-        B = _times_transpose(A * kept[:, None, None], whitener((S0 + S1) / 2))
+        B = times_transpose(np.multiply(A, kept[:, None, None], out=B), whitener((S0 + S1) / 2))
         own = np.zeros((n, n), order="F")
         for one in B:
             own = dsyrk(1.0, one.T, 1.0, own, trans=1, lower=True, overwrite_c=True)
         for row, flipped in enumerate(patterns * kept):
             moved, turned = (flipped @ part.reshape(count, -1) for part in (swap, A))
             moved, turned = moved.reshape(n, n), turned.reshape(n, n)
-            residual = _residual_scatter((S0 + moved).T, (S1 - moved).T, C - 2 * turned)
-            W = dpotri(_root(residual), lower=True, overwrite_c=True)[0]
+            residual = residual_scatter((S0 + moved).T, (S1 - moved).T, C - 2 * turned)
+            W = dpotri(root_of(residual), lower=True, overwrite_c=True)[0]
             total = ((1 - 2 * flipped) @ B.reshape(count, -1)).reshape(n, n)
             W *= dsyrk(1.0, total.T, -1.0, own, trans=1, lower=True)
             values[row, column] = 2 * W.sum() - W.trace()
@@ -132,12 +94,13 @@ def group_products(sums: GroupSums) -> Array:
     """Groups x groups: 2 tr(Q_k' W Q_l V) for the groups' own circulations, under full weights."""
     _, S0, S1, C = next(sums.whole_and_deleted())
     A = antisymmetric(sums.lagged) * (sums.pairs.sum() / sums.pairs)[:, None, None]
-    white = weighted(A, whitener(_residual_scatter(S0, S1, C)), whitener((S0 + S1) / 2))
+    white = weighted(A, whitener(residual_scatter(S0, S1, C)), whitener((S0 + S1) / 2))
     return 2 * white.reshape(len(A), -1) @ white.reshape(len(A), -1).T
 
 
 def held_out_inflation(sums: GroupSums) -> float:
     scatter, pairs = sums.earlier + sums.later, sums.pairs
-    whiteners = (whitener(scatter.sum(axis=0) - own) for own in scatter)
+    total = scatter.sum(axis=0)
+    whiteners = (whitener(total - own) for own in scatter)
     traces = np.array([np.vdot(L.T @ L, own) for L, own in zip(whiteners, scatter, strict=True)])
     return float(traces @ (pairs.sum() - pairs) / pairs.sum() / scatter.shape[1])

@@ -5,7 +5,7 @@ both can be done to sums: scaling is a linear map once the rows' own totals are 
 pair's fold depends only on its place in the cycle of two fold lengths.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -103,12 +103,11 @@ class _LongEpisode:
 
 
 class DeletedSums:
-    def __init__(self, episodes: Sequence[Array], fold_length: int):
-        self._episodes, self._fold_length = episodes, fold_length
-        self._stacked = stack_episodes(episodes)
+    def __init__(self, stacked: Stacked, fold_length: int):
+        self._stacked, self._fold_length = stacked, fold_length
         self._edges = np.r_[self._stacked.starts, len(self._stacked.z)]
         self._all = _bordered_sums(self._stacked, fold_length)
-        self._recent = {(0, len(episodes) - 1): self._all}
+        self._recent = {(0, len(stacked.lengths) - 1): self._all}
         self._long: dict[int, _LongEpisode] = {}
         self.whole = _plain(self._all)
 
@@ -120,12 +119,11 @@ class DeletedSums:
         return self._recent[first, last]
 
     def _side(self, number: int, cut: int, after: bool, groups: Array) -> Sums:
-        episode, found = self._episodes[number], None
+        episode, found = self._stacked.z[self._edges[number] : self._edges[number + 1]], None
         if len(episode) > SHORT_EPISODE:
             if number not in self._long:
-                z = self._stacked.z[self._edges[number] : self._edges[number + 1]]
                 whole, cuts = self._between(number, number), groups[groups[:, 2] == number, 3]
-                self._long = {number: _LongEpisode(z, whole, self._fold_length, cuts)}
+                self._long = {number: _LongEpisode(episode, whole, self._fold_length, cuts)}
             found = (self._long[number].after if after else self._long[number].before)(cut)
         side = episode[cut:] if after else episode[:cut]
         return found or _plain(_bordered_sums(stack_episodes([side]), self._fold_length))
@@ -138,7 +136,7 @@ class DeletedSums:
             gone = np.diag(products[0]) < 1e-9 * self._edges[-1]
             products[:, gone] = products[:, :, gone] = 0
             for number, cut, after in ((last, stop, True), (first, start, False)):
-                if 0 < cut < len(self._episodes[number]):
+                if 0 < cut < self._stacked.lengths[number]:
                     side = self._side(number, cut, after, groups)
                     products += side.products
                     counts += side.counts

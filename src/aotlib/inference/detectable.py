@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from aotlib.core.episodes import split_into_blocks
-from aotlib.core.magnitude import transition, weights
+from aotlib.core.magnitude import transition
 from aotlib.core.moments import antisymmetric, symmetric
 from aotlib.core.record import WHOLE_RECORD, Record, as_record
 from aotlib.core.stacked import Stacked, stack_regime
 from aotlib.core.types import Array
 from aotlib.core.wavelets import Filter, scale_filter
+from aotlib.core.whitening import clear_residual, weighted, whitener
 from aotlib.errors import InputError
 from aotlib.inference.block_length import choose_block_length
-from aotlib.inference.centred_products import weighted, whitener
 from aotlib.inference.draws import make_draws, p_value
 
 SIMULATED_RECORDS = 500
@@ -93,7 +93,7 @@ def smallest_detectable(
     z, episodes = stacked.z, len(stacked.lengths)
     S, C = z.T @ z / len(z), symmetric(stacked.lagged_sum()) / (len(z) - episodes)
     blocks = split_into_blocks(record.regimes[regime], block_length)
-    if weights(S, C) is None or len(blocks) < 2:
+    if clear_residual(S, S, C) is None or len(blocks) < 2:
         return np.nan
     innovation, pairs = transition(S, C)[1], np.diff(blocks)[:, 0] - 1
     noise = _noise(stacked, pairs, whitener(innovation), whitener(S))

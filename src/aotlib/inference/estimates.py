@@ -11,11 +11,13 @@ from aotlib.core.magnitude import (
     half_lives,
     inverse_if_definite,
     magnitude,
-    weighted_product,
-    weights,
 )
 from aotlib.core.moments import antisymmetric, net_flows
+from aotlib.core.record import Record
+from aotlib.core.stacked import Stacked, stack_episodes, stack_regime
 from aotlib.core.types import Array
+from aotlib.core.wavelets import Filter
+from aotlib.core.whitening import clear_residual, weighted, whitener
 from aotlib.inference.deleted_sums import DeletedSums, Sums
 from aotlib.inference.jackknife import deleted_groups, standard_error
 
@@ -49,10 +51,10 @@ def _moments(sums: Sums) -> tuple[Array, Array]:
 def _readings(sums: Sums) -> Array:
     """The norm, the cross-fit and the net flows."""
     S, C = _moments(sums)
-    Q, found, crossfit = antisymmetric(C), weights(S, C), np.nan
-    if found and sums.counts.all():
-        one, other = antisymmetric(sums.products[1:]) / sums.counts[1:, None, None]
-        crossfit = weighted_product(one, other, *found)
+    Q, innovation, crossfit = antisymmetric(C), clear_residual(S, S, C), np.nan
+    if innovation is not None and sums.counts.all():
+        folds = antisymmetric(sums.products[1:]) / sums.counts[1:, None, None]
+        crossfit = 2 * np.vdot(*weighted(folds, whitener(innovation), whitener(S)))
     return np.r_[np.linalg.norm(Q), crossfit, net_flows(Q)]
 
 
@@ -69,14 +71,29 @@ def estimate_episodes(
     episodes: Sequence[Array], fold_length: int | None = None, jackknife_length: int | None = None
 ) -> Estimates:
     """The paper's estimator on filtered episodes, with jackknife errors."""
+    return _estimate(stack_episodes(episodes), fold_length, jackknife_length)
+
+
+def estimate_regime(
+    record: Record,
+    regime: str,
+    scale: Filter,
+    fold_length: int | None = None,
+    jackknife_length: int | None = None,
+) -> Estimates:
+    """The same for a regime at one scale, on the scaled rows that the other questions use."""
+    return _estimate(stack_regime(record, regime, scale), fold_length, jackknife_length)
+
+
+def _estimate(stacked: Stacked, fold_length: int | None, jackknife_length: int | None) -> Estimates:
     from scipy.special import stdtrit
 
-    lengths = [len(episode) for episode in episodes]
+    lengths = stacked.lengths.tolist()
     rows = sum(lengths)
     fold = fold_length or min(50, max(max(lengths) // 4, 1))
     block = jackknife_length or min(100, max(rows // 8, 2))
     sums, groups = (
-        DeletedSums(episodes, fold),
+        DeletedSums(stacked, fold),
         deleted_groups(lengths, block, MOST_JACKKNIFE_BLOCKS),
     )
     (S, C), readings = _moments(sums.whole), _readings(sums.whole)
