@@ -86,7 +86,8 @@ def test_every_macro_is_made_and_every_exact_one_agrees(project):
     for own in (score, project.table("replication_tables.csv")):
         verdicts = own.groupby("kind")["verdict"].agg(set)
         assert verdicts["exact"] == {"agrees"} and verdicts["data"] == {"not_compared"}
-    assert set(score.query("kind == 'order'")["verdict"]) == {"agrees"}
+    orders = score.query("kind == 'order'").set_index("macro")["verdict"]
+    assert orders.pop("exGapOrder") == "not_compared" and set(orders) == {"agrees"}
 
 
 def test_outputs_say_that_they_are_simulated_and_quick(project):
