@@ -8,7 +8,7 @@ INSTALL = $(RUN) pip install --quiet --constraint requirements.lock --editable
 SNAKEMAKE = $(RUN) snakemake --cores $(CORES) $(if $(DATA),--config "data=$(DATA)")
 COMPILE = uv pip compile pyproject.toml --universal --python-version 3.11 --no-annotate --no-header
 
-.PHONY: all quick setup cluster test lint config docs lock clean
+.PHONY: all quick setup cluster test lowest lint config docs lock clean
 
 all: setup
 	$(SNAKEMAKE)
@@ -30,6 +30,12 @@ cluster: setup
 
 test: setup
 	$(RUN) pytest -q --numprocesses 2 --dist loadfile
+
+# The tests at the lowest versions that pyproject.toml allows. Needs uv.
+lowest:
+	uv venv --quiet --clear --python $(PYTHON) .venv-lowest
+	uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable ".[dev]"
+	.venv-lowest/bin/python -m pytest -q --numprocesses 2 --dist loadfile
 
 lint: setup
 	$(RUN) ruff check .

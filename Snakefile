@@ -13,6 +13,9 @@ sys.path[:0] = [str(ROOT.resolve() / folder) for folder in ("workflow", "src")]
 configfile: ROOT / "config.yaml"
 
 
+report: "workflow/resources/report.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/job.smk"
 include: "workflow/rules/data.smk"

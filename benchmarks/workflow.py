@@ -3,6 +3,7 @@
 Usage: python benchmarks/workflow.py [DATA]
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -15,6 +16,8 @@ from application import fft_plain_loop, timed
 
 SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
 DATA = ["--config", f"data={Path(sys.argv[1]).resolve()}"] if sys.argv[1:] else []
+# Jobs use compiled modules, as they do by default.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def snakemake(folder: str, target: str) -> float:

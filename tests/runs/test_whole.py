@@ -2,6 +2,8 @@
 
 import shutil
 import subprocess
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -109,6 +111,14 @@ def test_the_manuscript_builds(project):
     assert "Simulated data" in pdf_text(project / "figures/application.pdf")
 
 
+def test_snakemakes_own_report_shows_the_exhibits(project):
+    project.run("--report", "exhibits.zip")
+    with zipfile.ZipFile(project / "exhibits.zip") as archive:
+        shown = {Path(name).name for name in archive.namelist()}
+    figures = {path.name for path in (project / "figures").glob("*.png")}
+    assert figures and figures | {"claims.csv", "report.html", "application.tex"} <= shown
+
+
 def test_a_second_run_does_nothing(project):
     assert "Nothing to be done" in project.run()
 
@@ -122,9 +132,9 @@ def test_a_changed_setting_reruns_only_what_depends_on_it(project):
 def test_a_changed_module_reruns_only_what_imports_it(project, edited):
     edited("src/aotlib/markets/event_study.py", "import numpy", "# edited\nimport numpy")
     rules = project.would_run()
-    assert "study_events" in rules and not rules & {"estimate_cell", "replicate_study"}
+    assert "study_events" in rules and not rules & {"estimate_cell", "run_study"}
     edited("src/aotlib/inference/polynomial.py", "import numpy", "# edited\nimport numpy")
-    assert {"reverse_blocks", "replicate_study"} <= project.would_run()
+    assert {"reverse_blocks", "run_study"} <= project.would_run()
 
 
 def test_macros_follow_the_result_files_and_one_line_adds_one(project, edited):
