@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from schema import default_config, read_schema
+from settings import checked
 
 PAGE_HEAD = """# Config reference
 
@@ -73,12 +74,14 @@ def quick_changes(schema: dict[str, Any]) -> dict[str, Any]:
 
 
 def generated_files() -> dict[str, str]:
+    for quick in (False, True):
+        checked({"quick": quick})
     schema = read_schema()
-    quick = yaml.safe_dump(quick_changes(schema), default_flow_style=None, sort_keys=False)
+    changes = yaml.safe_dump(quick_changes(schema), default_flow_style=None, sort_keys=False)
     return {
         "docs/config.md": "\n".join([PAGE_HEAD, *page_rows(schema), ""]),
         "config.yaml": "\n".join([CONFIG_HEAD, *config_lines(schema), ""]),
-        "workflow/resources/quick.yaml": f"{QUICK_HEAD}\n{quick}",
+        "workflow/resources/quick.yaml": f"{QUICK_HEAD}\n{changes}",
     }
 
 

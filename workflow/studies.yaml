@@ -86,6 +86,6 @@ shift: {stage: validation, quick: {replications: 10},
   size: {replications: 1500, rows: 750, effect: 0.15},
   about: "Size and power of the shift test. `effect` is the receiver's slope on the sender."}
 
-clocks: {stage: validation, quick: {replications: 1},
+clocks: {stage: validation, quick: {replications: 2},
   size: {replications: 60, draws: 199},
   about: "Error rate and power on unequal clocks."}

@@ -1,13 +1,13 @@
 import datetime
-import subprocess
-import sys
 
 import pytest
 import yaml
 from snakemake.utils import update_config
 
+import schema
 from aotlib import InputError
 from aotlib.markets.catalogue import read_catalogue
+from config_page import generated_files
 from data_files import data_files
 from helpers import ROOT
 from settings import checked
@@ -50,6 +50,26 @@ def test_values_from_the_command_line_get_their_types():
     assert (found["prices"]["start"], found["prices"]["series"]) == ("2011-01-03", ["7203", "dax"])
 
 
-def test_the_config_page_is_current():
-    page = subprocess.check_output([sys.executable, ROOT / "workflow/config_page.py"], text=True)
-    assert page == (ROOT / "docs/config.md").read_text()
+def test_a_key_that_is_left_out_takes_its_default():
+    assert checked({}) == checked({"test": None, "studies": {"grid": {}}}) == config()
+    own = {"test": {"draws": 7}, "design": {"substitutes": {}}}
+    found = checked(own)
+    assert found["test"] == config()["test"] | own["test"] and found["design"]["substitutes"] == {}
+    quick = yaml.safe_load((ROOT / "workflow/resources/quick.yaml").read_bytes())
+    assert checked({"quick": True}) == config(**quick) != config(quick=True)
+
+
+def test_one_entry_gives_a_study_its_defaults_and_their_types(monkeypatch):
+    size = {"replications": 200, "tilt": 0.5, "rows": [10, 20]}
+    entry = {"stage": "validation", "quick": {"replications": 4}, "size": size, "about": ""}
+    monkeypatch.setattr(schema, "read_studies", lambda: {"mine": entry})
+    found = checked({"quick": True, "studies": {"mine": {"tilt": "0.25"}}})["studies"]
+    assert found == {"mine": {"replications": 4, "tilt": 0.25, "rows": [10, 20]}}
+    for key, bad in (("tilt", "steep"), ("replications", 1), ("rows", 10)):
+        with pytest.raises(InputError, match=f"studies.mine.{key}"):
+            checked({"studies": {"mine": {key: bad}}})
+
+
+def test_the_files_made_from_the_schema_are_current():
+    for name, text in generated_files().items():
+        assert (ROOT / name).read_text(encoding="utf-8") == text, "Run `make config`."

@@ -29,4 +29,4 @@ studies:
   rolling: {replications: 5}
   detectable: {replications: 10}
   shift: {replications: 10}
-  clocks: {replications: 1}
+  clocks: {replications: 2}
