@@ -89,3 +89,7 @@ shift: {stage: validation, quick: {replications: 10},
 clocks: {stage: validation, quick: {replications: 2},
   size: {replications: 60, draws: 199},
   about: "Error rate and power on unequal clocks."}
+
+records: {stage: validation, chunked: true, quick: {replications: 3},
+  size: {replications: 200, rows: 480, series: 6, lead: 0.25, draws: 99},
+  about: "Size and power of the arrow test with gaps, cycles and evoked responses."}

@@ -30,3 +30,4 @@ studies:
   detectable: {replications: 10}
   shift: {replications: 10}
   clocks: {replications: 2}
+  records: {replications: 3}

@@ -126,6 +126,11 @@ def _drop_labels(table: Wide, notes: list[str]) -> None:
         if column not in table.labels
         and (dtype.kind in "mM" or (dtype.kind == "O" and layout.is_identifier_name(column)))
     ]
+    if spare and spare[0] in table.labels and frame.shape[1] - len(spare) == 1:
+        raise InputError(
+            f"Beside {listed(spare)} there is only one column. If this is a long table, name the "
+            f"column of series' names, as in --series-column {spare[0]}."
+        )
     if spare:
         groups = [c for c in spare if c in table.labels and 1 < frame[c].nunique() <= trials / 2]
         hint = f"; --regimes {groups[0]} compares its groups" if groups else ""
@@ -236,6 +241,7 @@ def arrange(data: Any, asked: Preparation, notes: list[str]) -> tuple[Stack, dic
         table.trial,
         table.trial,
         labels,
+        dates_inferred=bool(times and times.inferred),
     )
     if order is None:
         return stack, attrs

@@ -11,7 +11,7 @@ from aotlib.core.types import Array
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
 from aotlib.records.limits import check_size
-from aotlib.records.stack import firsts, listed
+from aotlib.records.stack import firsts, listed, run_lengths
 from aotlib.records.times import Times, as_dates, is_time_name
 
 _UNITS = (
@@ -57,25 +57,23 @@ def levels_as_columns(frame: pd.DataFrame, named: list[Any]) -> tuple[pd.DataFra
 
 
 def _holds_codes(column: pd.Series) -> bool:
-    """Whole numbers under an identifier's name, or else in runs or a fixed rotation."""
+    """Whole numbers in runs or in rotation, unlike the counts of a state whose code is ID."""
     values = column.to_numpy(float, na_value=np.nan)
-    if not np.isfinite(values).all() or (values % 1).any():
+    if not np.isfinite(values).all() or (values % 1).any() or np.ptp(values) == 0:
         return False
-    count = len(np.unique(values))
-    rotates = count < len(values) and np.mean(values[count:] == values[:-count]) > 0.9
-    return count > 1 and (
-        is_identifier_name(column.name) or firsts(values).sum() == count or rotates
-    )
+    begins = firsts(values)
+    if np.mean(run_lengths(values)[begins] > 1) > 0.9:
+        return True
+    successor = pd.Series(values[1:]).groupby(values[:-1]).transform("median")
+    return bool(np.mean(begins[1:] & (successor == values[1:])) > 0.7)
 
 
 def _could_label(frame: pd.DataFrame, column: Any, kind: str) -> bool:
-    if kind in "iuf":
-        known = words.key(str(column)) in words.NAME or is_identifier_name(column)
-        return known and _holds_codes(frame[column])
+    known = is_identifier_name(column) or bool(words.NAME & set(words.words_of(str(column))[-1:]))
     if kind != "O":
-        return False
+        return kind in "iuf" and known and _holds_codes(frame[column])
     numbers = pd.to_numeric(frame[column].iloc[:200].astype(object), errors="coerce")
-    return is_identifier_name(column) or bool(numbers.isna().all())
+    return known or bool(numbers.isna().all())
 
 
 def label_columns(frame: pd.DataFrame, spared: set[Any]) -> list[Any]:

@@ -24,7 +24,10 @@ DAY = np.timedelta64(1, "D")
 
 @dataclass(frozen=True)
 class Panel:
-    """`table` holds NaN in any gaps. Its index holds dates, or else row numbers of the input."""
+    """`table` holds NaN in any gaps. Its index holds dates, or else row numbers of the input.
+
+    `input_rows` keeps those numbers where the dates were worked out from years or from text.
+    """
 
     table: pd.DataFrame
     stretches: list[Span]
@@ -35,7 +38,8 @@ class Panel:
     @classmethod
     def of(cls, stack: Stack, rows_lost: int = 0) -> "Panel":
         table = pd.DataFrame(stack.values, stack.index, stack.names, copy=False)
-        return cls(table, spans_of(stack.stretch), rows_lost, stack.labels, stack.numbers)
+        numbers = stack.numbers if stack.dates_inferred else None
+        return cls(table, spans_of(stack.stretch), rows_lost, stack.labels, numbers)
 
     def record(self, regimes: Regimes | None = None) -> Record:
         return as_record(self.table, regimes, self.stretches).with_several_series()

@@ -14,7 +14,8 @@ from aotlib.records.dating import runs_within
 from aotlib.records.panel import SHORTEST_STRETCH, Panel
 
 
-def _rows_in(index: pd.Index, period: Any, regime: str) -> Array:
+def _rows_in(panel: Panel, period: Any, regime: str) -> Array:
+    index = panel.table.index
     if isinstance(period, str) or np.shape(period) != (2,):
         raise InputError(f"Each period of regime {regime!r} must be [start, end], not {period!r}.")
     start, end = period
@@ -25,6 +26,11 @@ def _rows_in(index: pd.Index, period: Any, regime: str) -> Array:
                 f"Regime {regime!r} is given by dates, but the data have none. Give row numbers."
             )
         return np.asarray((index >= start) & (index < end))
+    if numbered and panel.input_rows is not None:
+        # Years, where the data span them and have fewer rows than that.
+        in_years = start > panel.input_rows.max() and end >= index.year.min()
+        place = index.year if in_years else panel.input_rows
+        return np.asarray((place >= start) & (place < end))
     if numbered:
         raise InputError(
             f"Regime {regime!r} is given by the numbers {start} and {end}, but the data have "
@@ -75,7 +81,7 @@ def regimes_from_periods(
     for name, own in periods.items():
         mask = np.zeros(len(index), dtype=bool)
         for period in own:
-            mask |= _rows_in(index, period, str(name))
+            mask |= _rows_in(panel, period, str(name))
         for other, taken in masks.items():
             if (mask & taken).any():
                 where = panel.stamps([int((mask & taken).argmax())])[0]

@@ -7,7 +7,7 @@ from aotlib.core.types import Array
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
 from aotlib.records.stack import Stack, firsts, listed, run_lengths
-from aotlib.records.times import is_time_name
+from aotlib.records.times import evenly_stepped, is_time_name
 
 FEWEST_VALUES = 6
 FEWEST_STEPS = 10
@@ -29,12 +29,11 @@ def _leave_out(stack: Stack, drop: Array, why: str, notes: list[str]) -> Stack:
 
 def _counts(values: Array, within: Array, named: bool) -> bool:
     steps = np.diff(values)[within]
-    steps = steps[np.isfinite(steps) & (steps != 0 if named else True)]
-    if len(steps) < (2 if named else FEWEST_STEPS) or (usual := np.median(steps)) == 0:
-        return False
-    # A named counter may start afresh, as the month's number does each year.
-    even = np.abs(steps - usual) <= (0.05 if named else 1e-6) * abs(usual)
-    return bool(even.mean() >= (0.7 if named else 0.99))
+    steps = steps[np.isfinite(steps)]
+    if named:
+        return np.count_nonzero(steps) >= 2 and evenly_stepped(steps, 0.7)
+    usual = np.median(steps) if len(steps) >= FEWEST_STEPS else 0
+    return bool(usual and np.mean(np.abs(steps - usual) <= 1e-6 * abs(usual)) >= 0.99)
 
 
 def without_counters(stack: Stack, notes: list[str]) -> Stack:

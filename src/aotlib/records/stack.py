@@ -39,7 +39,7 @@ def positions_within(group: Array) -> Array:
 
 @dataclass(frozen=True)
 class Stack:
-    """Every field but `names` and `in_seconds` has one entry a row.
+    """Every array has one entry a row.
 
     `values` may be the caller's own array, so no step writes to it. `time` is the row number
     where the data have no times. `index` holds dates, or else `numbers`, the rows of the input.
@@ -57,6 +57,7 @@ class Stack:
     stretch: Array
     labels: Array | None = None
     absent: Array | None = None
+    dates_inferred: bool = False
 
     def __len__(self) -> int:
         return len(self.values)

@@ -32,6 +32,7 @@ class Times:
     stamps: pd.Index
     name: str
     columns: tuple[Any, ...] = ()
+    inferred: bool = True
 
     @property
     def dated(self) -> bool:
@@ -51,7 +52,9 @@ class Times:
 
 
 def is_time_name(name: Any) -> bool:
-    return words.key(str(name)) in _TIME_NAMES or words.words_of(str(name))[:1] in (["time"], ["t"])
+    first, *rest = words.words_of(str(name)) or [""]
+    in_units = first == "t" and len(rest) == 1 and rest[0] in _SECONDS
+    return words.key(str(name)) in _TIME_NAMES or first == "time" or in_units
 
 
 def _from_months(months: Array) -> pd.DatetimeIndex:
@@ -121,12 +124,14 @@ def _from_numbers(values: Array, name: Any) -> pd.Index:
     return pd.Index(values)
 
 
-def _even(steps: Array, share: float) -> bool:
+def evenly_stepped(steps: Array, share: float) -> bool:
+    """A counter may pause or start afresh, but unlike a rounded measurement never steps back."""
     steps = steps[steps != 0]
     if len(steps) == 0:
         return False
     usual = np.quantile(steps, 0.5, method="nearest")
-    return bool(np.mean(np.abs(steps - usual) <= 0.05 * abs(usual)) >= share)
+    onward, back = (np.mean(np.abs(steps - own) <= 0.05 * abs(usual)) for own in (usual, -usual))
+    return bool(onward >= share and back < 0.02)
 
 
 def _counts_time(values: Array, name: Any, groups: Array) -> bool:
@@ -137,14 +142,14 @@ def _counts_time(values: Array, name: Any, groups: Array) -> bool:
         return False
     steps = np.diff(values[np.argsort(groups, kind="stable")])[np.diff(np.sort(groups)) == 0]
     if not hinted:
-        return len(steps) > 5 and _are_years(values) and _even(steps, 0.95)
+        return len(steps) > 5 and _are_years(values) and evenly_stepped(steps, 0.95)
     monotone = steps.any() and (np.all(steps >= 0) or np.all(steps <= 0))
-    if (plain and monotone) or _even(steps, 0.6):
+    if (plain and monotone) or evenly_stepped(steps, 0.6):
         return True
     # Shuffled rows: every time occurs once in each group.
     unique = not pd.MultiIndex.from_arrays([groups, values]).has_duplicates
     years = "year" in key and _are_years(values)
-    return (plain or years) and unique and _even(np.diff(np.unique(values)), 0.8)
+    return (plain or years) and unique and evenly_stepped(np.diff(np.unique(values)), 0.8)
 
 
 def _from_parts(frame: pd.DataFrame, keys: dict[str, Any]) -> Times | None:
@@ -192,12 +197,12 @@ def _with_hours(times: Times, frame: pd.DataFrame, keys: dict[str, Any]) -> Time
 def _stated(frame: pd.DataFrame, candidates: dict[Any, Any]) -> Times | None:
     """Times whose type or spelling says what they are."""
     if (dates := as_dates(frame.index)) is not None:
-        return Times(dates, "date")
+        return Times(dates, "date", inferred=frame.index.dtype.kind != "M")
     for column, dtype in candidates.items():
         if dtype.kind in "MO" and (dates := as_dates(pd.Index(frame[column]))) is not None:
             numeric = dtype.kind == "O" and str(frame[column].iloc[0]).replace(".", "").isdigit()
             if not numeric or is_time_name(column):
-                return Times(dates, "date", (column,))
+                return Times(dates, "date", (column,), inferred=dtype.kind != "M")
     if frame.index.dtype.kind == "m":
         return Times(frame.index, "time")
     durations = [column for column, dtype in candidates.items() if dtype.kind == "m"]

@@ -41,10 +41,11 @@ def apply_codes(stack: Stack, codes: Array) -> Stack:
     """Row t holds the change into t, so the first row of each stretch goes."""
     taken, begins = DIFFERENCES_TAKEN[codes], firsts(stack.stretch)
     logged, growth = (codes >= 4) & (codes <= 6), codes == CHANGE_OF_GROWTH
-    values = _logarithm(stack, logged | growth) if (logged | growth).any() else stack.values
+    values = _logarithm(stack, logged) if logged.any() else stack.values
     if taken.any():
         values = _changes(values, begins, taken > 0)
-        values[:, growth] = np.expm1(values[:, growth])
+        before = stack.values[:-1, growth]
+        values[1:, growth] /= np.where(before == 0, np.nan, before)
     if taken.max() == 2:
         values = _changes(values, begins, taken == 2)
     return replace(stack, values=values).where(positions_within(stack.stretch) >= taken.max())
@@ -54,25 +55,26 @@ def transformed(
     stack: Stack, asked: Preparation, stated: Mapping[str, int], notes: list[str]
 ) -> tuple[Stack, str]:
     """The transformed rows, and the transform's name. `stated` are the file's own codes."""
-    names = np.array(stack.names, dtype=object)
+    if asked.prices or asked.differences:
+        code = LOG_RETURN if asked.prices else DIFFERENCE
+        return apply_codes(stack, np.full(len(stack.names), code)), asked.transform
+    stated = stated if asked.codes else {}
+    codes = np.array([int(stated.get(name, AS_GIVEN)) for name in stack.names])
+    if stated:
+        notes.append(
+            "Each series is transformed by the file's own code for it: logarithms, differences "
+            "or both (--no-codes)."
+        )
     if asked.difference_only:
         given = asked.difference_only
         wanted = [given] if isinstance(given, str) else list(map(str, given))
         if unknown := [name for name in wanted if name not in stack.names]:
             raise InputError(
                 f"There is no series {listed(unknown)} (--difference-only). The series are "
-                f"{listed(names)}."
+                f"{listed(stack.names)}."
             )
-        codes = np.where(np.isin(names, wanted), DIFFERENCE, AS_GIVEN)
-    elif asked.prices or asked.differences:
-        codes = np.full(len(names), LOG_RETURN if asked.prices else DIFFERENCE)
-    elif stated and asked.codes:
-        codes = np.array([int(stated.get(name, AS_GIVEN)) for name in stack.names])
-        notes.append(
-            "Each series is transformed by the file's own code for it: logarithms, differences "
-            "or both (--no-codes)."
-        )
-        return apply_codes(stack, codes), "codes"
-    else:
+        # The next code is one difference more.
+        codes += np.isin(stack.names, wanted) & (DIFFERENCES_TAKEN[codes] < 2)
+    if (codes == AS_GIVEN).all():
         return stack, "none"
-    return apply_codes(stack, codes), asked.transform
+    return apply_codes(stack, codes), "codes" if stated else asked.transform
