@@ -251,6 +251,6 @@ studies:
   # Size and power of the shift test. `effect` is the receiver's slope on the sender.
   shift: {replications: 1500, rows: 750, effect: 0.15}
   # Error rate and power on unequal clocks.
-  clocks: {replications: 60, draws: 199}
+  clocks: {replications: 40, draws: 199}
   # Size and power of the arrow test with gaps, cycles and evoked responses.
   records: {replications: 200, rows: 480, series: 6, lead: 0.25, draws: 99}

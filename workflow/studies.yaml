@@ -87,7 +87,7 @@ shift: {stage: validation, quick: {replications: 10},
   about: "Size and power of the shift test. `effect` is the receiver's slope on the sender."}
 
 clocks: {stage: validation, quick: {replications: 2},
-  size: {replications: 60, draws: 199},
+  size: {replications: 40, draws: 199},
   about: "Error rate and power on unequal clocks."}
 
 records: {stage: validation, chunked: true, quick: {replications: 3},

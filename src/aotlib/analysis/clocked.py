@@ -76,8 +76,8 @@ def time_unit(seconds: float) -> tuple[str, float]:
 
 
 def duration(*seconds: float, digits: int = 2) -> str:
-    """ "15 s", or "14 to 17 s" for two times."""
-    name, size = time_unit(max(seconds))
+    """As in "15 s", or for two times "14 to 17 s"."""
+    name, size = time_unit(sum(seconds) / len(seconds))
     counts = [own / size for own in seconds]
     numbers = [f"{n:,.0f}" if n >= 10 ** (digits - 1) else f"{n:.{digits}g}" for n in counts]
     plural = "s" if numbers[-1] != "1" and not name.endswith("s") else ""

@@ -1,7 +1,7 @@
 """The series that a user's container holds, each with its own stamps."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,12 @@ from aotlib.errors import InputError
 from aotlib.records.arrange import as_wide
 from aotlib.records.clock_stamps import check_names
 from aotlib.records.options import Preparation
+from aotlib.records.times import find_times
 
 TIMED = pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex
-Timed = pd.DataFrame | Mapping[Any, pd.Series]
+LONGEST_SECONDS = 4e9
+IN_SECONDS = "The index names no unit of time, and is read as seconds."
+Timed: TypeAlias = pd.DataFrame | Mapping[Any, pd.Series]
 
 
 def _from_long(table: pd.DataFrame, asked: Preparation) -> dict[Any, pd.Series] | None:
@@ -29,10 +32,24 @@ def _from_long(table: pd.DataFrame, asked: Preparation) -> dict[Any, pd.Series] 
     return dict(iter(table.groupby(key, sort=False, observed=True)[values[0]]))
 
 
+def _with_times(series: pd.Series, notes: list[str]) -> pd.Series:
+    """An index of numbers is a time if its name gives the unit, or if they are floats."""
+    if isinstance(series.index, TIMED) or series.index.dtype.kind not in "fiuO":
+        return series
+    times = find_times(series.to_frame("value"), np.zeros(len(series), int), {"value"})
+    if times and times.in_seconds:
+        return series.set_axis(times.stamps)
+    if series.index.dtype.kind == "f" and np.abs(series.index).max() < LONGEST_SECONDS:
+        notes += [] if IN_SECONDS in notes else [IN_SECONDS]
+        return series.set_axis(pd.to_timedelta(series.index, "s"))
+    return series
+
+
 def timed_series(data: Any, asked: Preparation, forced: bool, notes: list[str]) -> Timed | None:
     """A table or a mapping indexed by time. None for anything that cannot hold unequal clocks."""
     if isinstance(data, Mapping) and all(isinstance(own, pd.Series) for own in data.values()):
-        return data if all(isinstance(own.index, TIMED) for own in data.values()) else None
+        timed = {name: _with_times(own, notes) for name, own in data.items()}
+        return timed if all(isinstance(own.index, TIMED) for own in timed.values()) else None
     if isinstance(data, pd.DataFrame):
         numeric = all(dtype.kind in "fiu" for dtype in data.dtypes) and not asked.series_column
         if numeric and isinstance(data.index, TIMED) and data.columns.is_unique:

@@ -68,10 +68,12 @@ class Pace:
         return count if near and self.regular and not every_four_weeks else 0
 
 
-def fills_its_rows(seen: Array) -> bool:
-    """The quick answer for a table: every series runs from row to row, and rows are shared."""
-    runs = (seen[1:] & seen[:-1]).sum(axis=0) >= EVEN * (seen.sum(axis=0) - 1)
-    return bool(runs.all() and seen.mean() > EVEN)
+def fills_its_rows(seen: Array, prices: bool) -> bool:
+    """The quick answer for a table: each series runs from row to row, beside the fullest one."""
+    counts = seen.sum(axis=0)
+    needed = (BARS if prices else REGULAR) * (counts - 1)
+    runs, beside = seen[1:] & seen[:-1], seen & seen[:, [counts.argmax()]]
+    return bool((runs.sum(axis=0) >= needed).all() and (beside.sum(axis=0) >= needed).all())
 
 
 def _coincide(times: Array, reference: Array) -> bool:
@@ -94,9 +96,10 @@ def difference(times: Sequence[Array], rows: Array | None, prices: bool) -> str 
         return "have different frequencies"
     union = np.unique(np.concatenate(times))
     together, grid = Pace.of(union), Pace.of(union if rows is None else rows)
-    sparse = any(pace.intraday and pace.ticks for pace in paces)
+    # Prices that skip seconds are trades. Other series may just have lost some readings.
+    sparse = any(pace.ticks if prices else rows is None and not pace.regular for pace in paces)
     irregular = "are observed at irregular times"
-    if sparse and (prices or rows is None) and together.step < 60:
+    if sparse and together.step < 60:
         return irregular
     busiest = max(times, key=len)
     if len(steps) == len(times):

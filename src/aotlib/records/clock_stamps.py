@@ -113,6 +113,9 @@ def coverage(
 
     length = ONE_DAY * max(round(pace.step / DAY), 1)
     if covers is None and pace.regular and pace.step >= WEEK and not prices:
+        if (days.day_of_week == 0).mean() > 0.5:
+            meaning = "to cover the week before or after its Monday, which hides leads under a week"
+            return Coverage(days, days + length, meaning, vague=True, on_calendar=True)
         covers = "preceding"
     if covers == "preceding":
         meaning = "to cover the period that ends with its date"

@@ -49,7 +49,9 @@ def _sorted_seconds(index: pd.Index) -> Array:
 
 
 def _difference(data: Any, series: Mapping[str, pd.Series], prices: bool) -> str | None:
-    times = [_sorted_seconds(own.index) for own in series.values() if len(own) > FEWEST_SHARED]
+    times = [_sorted_seconds(own.index) for own in series.values() if len(own) > 7]
+    # A handful of values shows a clock only if they are evenly spaced.
+    times = [own for own in times if len(own) > FEWEST_SHARED or Pace.of(own).share == 1]
     table = isinstance(data, pd.DataFrame) and not isinstance(data.index, pd.PeriodIndex)
     rows = _sorted_seconds(data.index.dropna()) if table else None
     return clock_kinds.difference(times, rows, prices) if len(times) > 1 else None
@@ -160,12 +162,22 @@ def _assumptions(
         slow = pace.intraday and not (pace.ticks or prices) and pace.step > 1.5 * fastest
         meaning = own.meaning or ("as a reading at its stamp, not as a mean" if slow else "")
         meanings.setdefault(meaning, []).append(name)
-    return [
+    notes = [
         f"A value of {_some(names)} is taken {meaning}"
         + ("." if "--" in meaning else " (--covers says otherwise).")
         for meaning, names in meanings.items()
         if meaning
     ]
+    unzoned = [
+        name
+        for name, own in coverages.items()
+        if getattr(own.first, "tz", True) is None and not own.on_calendar
+    ]
+    if len(unzoned) > 1:
+        notes.append(
+            f"The stamps of {_some(unzoned)} name no time zone, so are taken to share one."
+        )
+    return notes
 
 
 def own_clocks(
@@ -186,7 +198,7 @@ def own_clocks(
         return None
     if not forced and isinstance(data, pd.DataFrame):
         seen = data.notna().to_numpy()
-        if seen.all() or clock_kinds.fills_its_rows(seen):
+        if seen.all() or clock_kinds.fills_its_rows(seen, asked.prices):
             return None
     given = numeric_series(data, asked)
     difference = _difference(data, given, asked.prices)

@@ -60,7 +60,8 @@ def draw(results: Results) -> Figure:
             sent[flow[end]] = sent.get(flow[end], 0) + sign * flow["q"] * (flow["clock"] == "dates")
     order = sorted(sent, key=lambda name: -sent[name])
     figure = Figure(figsize=(TEXT_WIDTH, 5.4))
-    upper, lower = figure.subfigures(2, height_ratios=[2, 1])
+    grid = figure.add_gridspec(2, height_ratios=[2, 1])
+    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     pair = upper.subplots(1, 2, sharey=True)
     for axes, letter, (clock, (name, _)) in zip(pair, "ab", CLOCKS.items(), strict=True):
         own = [flow for flow in flows if flow["clock"] == clock]
