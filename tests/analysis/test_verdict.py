@@ -168,3 +168,7 @@ def test_options_show_in_the_signature_and_a_slip_is_named():
     assert inspect.signature(analyse).parameters["draws"].default == 999
     with pytest.raises(TypeError, match="Did you mean 'winsorise'"):
         analyse(noise(100, 2), winsorize=0.01)
+
+
+def test_a_test_that_could_not_reject_says_so():
+    assert "however strong" in analyse(with_lead(800), draws=9).verdict[0]

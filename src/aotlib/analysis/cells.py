@@ -12,7 +12,7 @@ from aotlib.core.types import Array
 from aotlib.core.wavelets import Filter
 from aotlib.errors import warn
 from aotlib.inference.centred import centred_magnitude
-from aotlib.inference.estimates import Estimates, estimate_episodes
+from aotlib.inference.estimates import Estimates, estimate_episodes, estimate_regime
 from aotlib.inference.links import lead_matrix, sign_matrix
 from aotlib.inference.pairs import directed_flows
 from aotlib.inference.reversal import cell_reversal_test
@@ -77,10 +77,15 @@ def paper_estimates(episodes: Sequence[Array], settings: Settings) -> Estimates:
 
 
 def estimate_cell(
-    record: Record, regime: str, scale: Filter, episodes: Sequence[Array], settings: Settings
+    record: Record, regime: str, scale: Filter, episodes: Sequence[Array] | None, settings: Settings
 ) -> EstimatedCell:
-    """`episodes` are the regime's rows at this scale."""
-    paper, centred = paper_estimates(episodes, settings), centred_magnitude(record, regime, scale)
+    """`episodes` are the regime's rows at this scale, if they have been filtered already."""
+    if episodes is None:
+        lengths = settings.fold_length, settings.jackknife_length
+        paper = estimate_regime(record, regime, scale, *lengths)
+    else:
+        paper = paper_estimates(episodes, settings)
+    centred = centred_magnitude(record, regime, scale)
     reasons = [reason for reason in (paper["undefined_reason"], centred.undefined_reason) if reason]
     if reasons:
         warn(f"In cell {regime} {scale.name} a magnitude or its error is undefined: {reasons[0]}.")

@@ -18,6 +18,7 @@ class Arrow(TypedDict):
     """`reach` is the longest delay searched, in the data's own units."""
 
     p: float
+    p_floor: NotRequired[float]
     kind: str | None
     reach: str | None
     by_regime: dict[str, RegimeArrow]

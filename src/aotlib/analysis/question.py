@@ -36,7 +36,8 @@ class Inquiry:
     def complete(self) -> Record:
         """The complete rows, with an invertible covariance. A question that needs them skips."""
         if self.prepared.complete is None:
-            raise Skipped(self.prepared.incomplete_reason)
+            reason = str(self.prepared.incomplete_reason).rstrip(".")
+            raise Skipped(reason[:1].lower() + reason[1:])
         return self.prepared.complete
 
     @property

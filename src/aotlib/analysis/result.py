@@ -149,7 +149,7 @@ class Analysis(Result):
             f"{len(self.episodes)} episode(s){lost}. Null: the record is as likely backwards.",
             *self.verdict,
         ]
-        if self.cells["scale"].nunique() > 1:
+        if self.cells["scale"].nunique() > 1 and self.cells["p"].notna().any():
             shown = ["regime", "scale", "q_norm", "p", "p_adjusted", "sigma_centred"]
             table = self.cells[[*shown, "sigma_centred_se", "sigma_detectable"]]
             lines += ["", table.to_string(index=False, float_format="{:.3g}".format, na_rep="-")]

@@ -46,6 +46,11 @@ def _kind(kind: str, series: int) -> str:
 def sentences(found: ArrowAnswer, document: Document) -> list[str]:
     arrow, having = found["arrow"], regimes_with_arrow(document)
     p = f"p = {arrow['p']:.3g}"
+    if arrow.get("p_floor", 0) > alpha_of(document):
+        return [
+            "No arrow could be found here, however strong: with so few blocks or draws, p cannot "
+            f"fall below {arrow['p_floor']:.2g}. Reversibility is not rejected ({p})."
+        ]
     if arrow["p"] > alpha_of(document):
         reach = f" at delays up to {arrow['reach']}" if arrow["reach"] else ""
         return [f"No linear arrow was found{reach}: reversibility is not rejected ({p})."]

@@ -67,7 +67,7 @@ def answer(inquiry: Inquiry) -> MagnitudeAnswer:
     tests = joint_test(record, settings)
     detectable = find_detectable(record, settings, tests[0]["block_length"])
     estimates = [
-        estimate_cell(record, regime, scale, record.episodes(regime, scale), settings)
+        estimate_cell(record, regime, scale, None, settings)
         for regime, scale in each_cell(record, settings)
     ]
     parts = zip(tests, estimates, detectable, strict=True)
@@ -108,7 +108,7 @@ def tables(found: MagnitudeAnswer) -> dict[str, pd.DataFrame]:
 def _size(cell: MeasuredCell, has_arrow: bool, rows: str) -> str:
     title = f"Size{in_cell(cell)}"
     if cell.get("sigma_centred") is None or cell["sigma_centred_high"] is None:
-        return f"{title}: undefined, because {cell['undefined_reason']}."
+        return f"{title}: undefined, because {str(cell['undefined_reason']).partition('; ')[0]}."
     sigma, low, high = cell["sigma_centred"], cell["sigma_centred_low"], cell["sigma_centred_high"]
     if low > 0 and has_arrow:
         return (
