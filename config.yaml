@@ -254,3 +254,6 @@ studies:
   clocks: {replications: 40, draws: 199}
   # Size and power of the arrow test with gaps, cycles and evoked responses.
   records: {replications: 200, rows: 480, series: 6, lead: 0.25, draws: 99}
+  # Size and power of the arrow test. `missing` is the share of values removed for its power with
+  # gaps.
+  arrow: {replications: 80, series: 26, rows: 800, missing: 0.05, draws: 199}

@@ -93,3 +93,7 @@ clocks: {stage: validation, quick: {replications: 2},
 records: {stage: validation, chunked: true, quick: {replications: 3},
   size: {replications: 200, rows: 480, series: 6, lead: 0.25, draws: 99},
   about: "Size and power of the arrow test with gaps, cycles and evoked responses."}
+
+arrow: {stage: validation, quick: {replications: 2}, chunked: true,
+  size: {replications: 80, series: 26, rows: 800, missing: 0.05, draws: 199},
+  about: "Size and power of the arrow test. `missing` is the share of values removed for its power with gaps."}

@@ -29,6 +29,7 @@ def centred_and_scaled(record):
 @pytest.mark.parametrize("lengths", [[90], [3] * 30, [40, 3, 3, 17, 3, 40, 5]])
 def test_sums_equal_a_loop_over_pairs(lengths, missing, kept, monkeypatch):
     monkeypatch.setattr(lagged, "KEPT_BYTES", kept)
+    monkeypatch.setattr(lagged, "SMALL_REGIME", kept)
     record = record_of(lengths, missing)
     sums = lagged_sums(record, "all", lags=15, block_length=8)
     firsts = [start for start, _ in sums.blocks]

@@ -31,3 +31,4 @@ studies:
   shift: {replications: 10}
   clocks: {replications: 2}
   records: {replications: 3}
+  arrow: {replications: 2}

@@ -18,6 +18,7 @@ from aotlib.core.types import Array, Span
 
 DEFAULT_BLOCKS = 40
 DEFAULT_REACH = 12
+SMALL_REGIME = 100_000
 KEPT_BYTES = 48_000_000
 """Sums by block are kept up to this size. Larger ones are formed again when they are asked for."""
 
@@ -122,6 +123,7 @@ class LaggedSums:
     blocks: list[Span]
     _kept: dict[tuple[str, int], Array] = field(default_factory=dict, repr=False)
     _totals: dict[tuple[str, int], Array] = field(default_factory=dict, repr=False)
+    _padded: dict[str, Array] = field(default_factory=dict, repr=False)
 
     @property
     def n_series(self) -> int:
@@ -154,6 +156,19 @@ class LaggedSums:
         seen = self.scaled.seen[:, columns] if self.scaled.has_gaps else self.scaled.seen
         return LaggedSums(replace(self.scaled, z=self.scaled.z[:, columns], seen=seen), self.blocks)
 
+    def batches(self, name: str) -> list[tuple[slice, Array]]:
+        """The blocks of `z` or `seen` as blocks x rows x series: padded into one, if small."""
+        x = getattr(self.scaled, name)
+        if self.scaled.z.size > SMALL_REGIME:
+            return [(slice(k, k + 1), x[None, a:b]) for k, (a, b) in enumerate(self.blocks)]
+        if name not in self._padded:
+            starts, stops = self._edges
+            rows = starts[:, None] + np.arange((stops - starts).max())
+            self._padded[name] = (
+                x.take(rows, axis=0, mode="clip") * (rows < stops[:, None])[..., None]
+            )
+        return [(slice(None), self._padded[name])]
+
     def _source(self, name: str, lag: int) -> Array:
         if not 0 <= lag <= self.scaled.reach:
             raise ValueError(f"These sums reach a lag of {self.scaled.reach}, not {lag}.")
@@ -180,9 +195,9 @@ class LaggedSums:
         sums = self._kept.get((name, lag))
         if sums is None:
             sums = np.zeros(shape)
-            for k, (start, stop) in enumerate(self.blocks):
-                if stop - start > lag:
-                    sums[k] = x[start + lag : stop].T @ x[start : stop - lag]
+            for which, rows in self.batches(name):
+                if rows.shape[1] > lag:
+                    sums[which] = rows[:, lag:].swapaxes(1, 2) @ rows[:, : rows.shape[1] - lag]
             if self._worth_keeping(x):
                 self._kept[name, lag] = sums
         if inside or lag == 0:

@@ -44,7 +44,6 @@ def _around_gaps(sums: LaggedSums, lag: int) -> Array:
     mean, or a rota of gaps would pass for an arrow. It also counts for less the more the two
     resemble each other, since it lacks the partner that would cancel its noise.
     """
-    z, seen = sums.scaled.z, sums.scaled.seen
     P, N = sums.products(lag, inside=True), sums.counts(lag, inside=True)
     total, count = P.sum(axis=0), N.sum(axis=0)
     mean = (total + total.T) / np.maximum(count + count.T, 1)
@@ -53,10 +52,9 @@ def _around_gaps(sums: LaggedSums, lag: int) -> Array:
     result = N * mean
     np.subtract(P, result, out=result)
     result *= 1 - alike
-    for block, (start, stop) in zip(result, sums.blocks, strict=True):
-        if stop - start > lag:
-            later, earlier = slice(start + lag, stop), slice(start, stop - lag)
-            block += alike * ((z[later] * seen[earlier]).T @ (z[earlier] * seen[later]))
+    for (which, z), (_, seen) in zip(sums.batches("z"), sums.batches("seen"), strict=True):
+        later, earlier = z[:, lag:] * seen[:, :-lag], z[:, :-lag] * seen[:, lag:]
+        result[which] += alike * (later.swapaxes(1, 2) @ earlier)
     return result
 
 

@@ -1,0 +1,37 @@
+"""Size and power of the arrow test, beside the paper's test, with gaps and on awkward records."""
+
+from typing import Any
+
+import numpy as np
+
+from aotlib.core.types import Array
+from aotlib.inference.arrow import arrow_test
+from aotlib.inference.reversal import reversal_test
+from aotlib.studies.base import Runs, Study, rejections
+from aotlib.systems.faint import AWKWARD, FAINT_KINDS, faint, scattered
+
+
+class Arrow(Study):
+    def replicate(self, rng: np.random.Generator) -> dict[str, Any]:
+        draws, rows, n, missing = (self.settings[k] for k in ("draws", "rows", "series", "missing"))
+
+        def p_of(x: Array) -> float:
+            return arrow_test(x, draws, seed=rng).p
+
+        found: dict[str, Any] = {name: p_of(make(rng)) for name, make in AWKWARD.items()}
+        for kind in FAINT_KINDS:
+            x = faint(rng, kind, rows, n)
+            # Size with gaps is measured above, on records that cost less.
+            with_gaps = np.nan if kind == "none" else p_of(scattered(rng, x, missing))
+            found[kind] = [p_of(x), with_gaps, reversal_test(x, R=draws, seed=rng).p]
+        return found
+
+    def summarise(self, runs: Runs) -> dict[str, Any]:
+        tests = ("arrow", "with_gaps", "paper")
+        return {
+            "faint": [
+                {"kind": kind} | dict(zip(tests, map(rejections, runs[kind].T), strict=True))
+                for kind in FAINT_KINDS
+            ],
+            "awkward": [{"record": name, "size": rejections(runs[name])} for name in AWKWARD],
+        }
