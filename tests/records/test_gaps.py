@@ -131,22 +131,31 @@ def test_a_code_for_missing_is_told_from_heavy_tails(prepared):
     assert "--missing=-999" in prepared.warnings[0]
 
 
-@pytest.mark.parametrize("kind", ["average reference", "rounded shares", "copy", "wide"])
-def test_redundant_series_keep_their_leader(kind, prepared):
-    x = with_lead(40 if kind == "wide" else 1500, 60 if kind == "wide" else 6)
+@pytest.mark.parametrize("kind", ["average reference", "rounded shares", "copy"])
+def test_redundant_series_keep_their_leader(kind):
+    x = with_lead(1500, 6)
     x = {
         "average reference": x - x.mean(axis=1, keepdims=True),
         "rounded shares": ((20 + x) / (20 + x).sum(axis=1, keepdims=True)).round(5),
         "copy": np.column_stack([x, 3 * x[:, 4] + 0.01 * noise(len(x), 1, 9)[:, 0]]),
-        "wide": x,
     }[kind]
-    result = prepared(x)
-    assert_array_equal(result.record.values, x)
-    if kind == "wide":
-        assert "cannot identify 60 series" in result.incomplete_reason and not prepared.warnings
-        return
+    result = aotlib.analyse(x, draws=99)
+    assert result.leaders.sort_values("lead")["series"].iloc[-1] == "x1"
+    assert any(("copies" if kind == "copy" else "weighted sum") in text for text in result.warnings)
+
+
+def test_only_the_magnitude_needs_an_inverse(prepared):
+    x = noise(40, 60)
+    assert "cannot identify 60 series" in prepared(x).incomplete_reason
+    result = prepared(np.column_stack([x[:, :3], x[:, 0] + x[:, 1]]))
+    assert "'x1', 'x2', 'x4' are collinear" in result.incomplete_reason
+    assert result.complete is None and result.record.values.shape == (40, 4)
+
+
+def test_gaps_filled_with_straight_lines_are_told_from_rounding(prepared):
+    table = pd.DataFrame(noise(800, 3), columns=list("abc"))
+    table["b"] = table["b"].mask(noise(800, 1, 1)[:, 0] > 1).interpolate()
+    table["c"] = (2 * table["c"]).cumsum().cumsum().round()
+    prepared(table)
     (warning,) = prepared.warnings
-    assert ("'x5' and 'x7' are copies" if kind == "copy" else "All 6 series") in warning
-    assert (
-        max(aotlib.link_test(result.record).leaders, key=lambda row: row["lead"])["series"] == "x1"
-    )
+    assert warning.startswith("Series 'b': gaps seem to have been filled")

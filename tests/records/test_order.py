@@ -13,12 +13,23 @@ X = noise(120, 2)
 TABLE = pd.DataFrame(X, columns=["a", "b"])
 MONTHS = pd.date_range("2001-01-01", periods=120, freq="MS")
 QUARTERS = pd.period_range("1990Q1", periods=120, freq="Q")
+MINUTES = pd.date_range("2001-01-01 23:00", periods=120, freq="min")
 COUNT = np.arange(120)
 TIMED = {
     "year-month text": (TABLE.set_axis(MONTHS.strftime("%Y-%m")), "5 months"),
     "month names": (TABLE.set_axis(MONTHS.strftime("%b %Y")), "5 months"),
     "2001M01": (TABLE.assign(period=MONTHS.strftime("%YM%m")), "5 months"),
     "quarters as text": (TABLE.set_axis(QUARTERS.astype(str)), "5 quarters"),
+    "quarter first": (TABLE.set_axis(QUARTERS.strftime("Q%q %Y")), "5 quarters"),
+    "weeks": (
+        TABLE.set_axis(pd.date_range("2019", periods=120, freq="W").strftime("%G-W%V")),
+        "5 weeks",
+    ),
+    "seasons": (TABLE.set_axis([f"{y}/{(y + 1) % 100:02}" for y in 1880 + COUNT]), "5 years"),
+    "halves": (TABLE.set_axis([f"H{k % 2 + 1} {1950 + k // 2}" for k in COUNT]), "5 rows"),
+    "past midnight": (TABLE.assign(clock=MINUTES.strftime("%H:%M")), "5 minutes"),
+    "date and clock": (TABLE.assign(date=MINUTES.date, clock=MINUTES.time), "5 minutes"),
+    "unnamed fractions": (TABLE.set_axis(COUNT / 250), "5 rows"),
     "periods": (TABLE.set_axis(QUARTERS), "5 quarters"),
     "period column": (TABLE.assign(when=QUARTERS), "5 quarters"),
     "years": (TABLE.set_axis(pd.Index(1880 + COUNT, name="year")), "5 years"),
@@ -68,6 +79,13 @@ def test_shuffled_rows_are_sorted(name, prepared):
 def test_rows_stay_as_given_without_times_or_when_asked(prepared):
     assert_array_equal(prepared(TABLE[::-1]).record.values, X[::-1])
     assert_array_equal(prepared(TIMED["years"][0][::-1], reorder=False).record.values, X[::-1])
+
+
+def test_an_order_that_cannot_be_settled_is_not_passed_over(prepared):
+    prepared(TABLE.assign(row=COUNT)[::-1])
+    assert "'row' runs backwards" in prepared.warnings[0]
+    with pytest.raises(InputError, match="Row 7 has no year"):
+        prepared(TABLE.assign(year=np.where(COUNT == 7, np.nan, 1880 + COUNT)))
 
 
 def test_measurements_with_the_names_of_clocks_are_series(prepared):

@@ -12,7 +12,8 @@ from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
 from aotlib.records.limits import check_size
 from aotlib.records.stack import firsts, listed, run_lengths
-from aotlib.records.times import Times, as_dates, is_time_name
+from aotlib.records.stamps import as_dates
+from aotlib.records.times import Times, is_time_name
 
 _UNITS = (
     "trial trialid trialno subject subj subjectid participant participantid pid id unit unitid "

@@ -15,7 +15,7 @@ from aotlib.records.arrange import arrange
 from aotlib.records.gaps import broken_at_long_steps, complete_rows, longest_step
 from aotlib.records.options import Preparation
 from aotlib.records.stack import Stack, spans_of
-from aotlib.records.times import DATE_LIKE as DATE_LIKE
+from aotlib.records.stamps import DATE_LIKE as DATE_LIKE
 from aotlib.records.transforms import transformed
 
 SHORTEST_STRETCH = 4
@@ -58,7 +58,8 @@ class Panel:
 
 def longest_ordinary_step(indexes: Sequence[pd.Index]) -> Any:
     """Any longer step between rows is a break in the record."""
-    steps = np.concatenate([np.diff(index.values) for index in indexes])
+    naive = (index.tz_convert(None) if getattr(index, "tz", None) else index for index in indexes)
+    steps = np.concatenate([np.diff(index.to_numpy()) for index in naive])
     if steps.dtype.kind != "m" or len(steps) == 0:
         return np.median(steps) if len(steps) else 1
     seconds = longest_step(steps / np.timedelta64(1, "s"), dated=True)

@@ -20,7 +20,7 @@ from aotlib.records.dating import date_regimes
 from aotlib.records.options import Preparation
 from aotlib.records.outliers import Outliers, find_outliers, outlier_warning
 from aotlib.records.panel import SHORTEST_STRETCH, Panel, most_missing, only_complete_rows
-from aotlib.records.redundancy import warn_of_redundancy, why_not_invertible
+from aotlib.records.redundancy import why_not_invertible
 from aotlib.records.regimes import regimes_from_labels, regimes_from_periods
 from aotlib.records.stack import Stack, firsts, spans_of
 from aotlib.records.step import Step
@@ -157,6 +157,11 @@ def prepare_record(data: Any, preparation: Preparation | None = None, seed: int 
     asked, notes = preparation or Preparation(), list[str]()
     stack, attrs = arrange(data, asked, notes)
     Record(stack.values, {}, [], stack.names).with_several_series()
+    if len(stack) <= SHORTEST_EPISODE:
+        raise InputError(
+            f"Too few rows: {len(stack)} cannot show a direction. Use a longer record."
+        )
+    screening.warn_of_interpolation(stack)
     stack = _measurements(stack, asked, notes)
     step = gaps.step_of(stack)
     stack, transform = transformed(stack, asked, attrs.get("transform_codes", {}), notes)
@@ -180,7 +185,6 @@ def prepare_record(data: Any, preparation: Preparation | None = None, seed: int 
 
     panel = Panel.of(stack, lost)
     record = Record(stack.values, _regimes(asked, panel, seed), panel.stretches, stack.names)
-    warn_of_redundancy(record)
     found = _complete(stack, panel, record)
     reason = found if isinstance(found, str) else why_not_invertible(found[1], bool(outliers))
     whole, complete = (None, None) if isinstance(found, str) or reason else found

@@ -4,7 +4,7 @@ import numpy as np
 
 from aotlib.core.checks import constant_series
 from aotlib.core.types import Array
-from aotlib.errors import InputError
+from aotlib.errors import InputError, warn
 from aotlib.io.reading import vocabulary as words
 from aotlib.records.stack import Stack, firsts, listed, run_lengths
 from aotlib.records.times import evenly_stepped, is_time_name
@@ -44,6 +44,12 @@ def without_counters(stack: Stack, notes: list[str]) -> Stack:
     for column, name in enumerate(stack.names):
         named = is_time_name(name) or words.key(name) in words.COUNTER
         drop[column] = (named or steady[column]) and _counts(stack.values[:, column], within, named)
+    backwards = [stack.names[k] for k in np.flatnonzero(drop & ((steps < 0).mean(axis=0) > 0.5))]
+    if backwards and not stack.in_seconds:
+        warn(
+            f"The counter {backwards[0]!r} runs backwards, and the rows are taken as they "
+            "stand. If they are newest first, name it 'time' to have them sorted."
+        )
     return _leave_out(stack, drop, "counting rows or time", notes)
 
 
@@ -84,3 +90,25 @@ def without_padding(stack: Stack, notes: list[str]) -> Stack:
     where = "a trial" if len(edges) > 1 else "the record"
     notes.append(f"Left out {padding.sum():,} {what} that pad an end of {where} (--no-screen).")
     return stack.where(~padding)
+
+
+def _is_interpolated(x: Array) -> bool:
+    """Straight pieces of many slopes. Rounding makes some too, but as many near misses."""
+    slopes = np.diff(x)
+    bends = np.abs(np.diff(slopes))
+    straight = bends < 1e-7 * np.abs(slopes[1:])
+    others = bends[~straight & (bends > 0)]
+    near_misses = np.sum(others < 1.5 * others.min()) if len(others) else 0
+    kinds = len(np.unique(slopes[1:][straight].astype(np.float32)))
+    return bool(kinds >= 10 and straight.sum() > 5 * near_misses)
+
+
+def warn_of_interpolation(stack: Stack) -> None:
+    head = stack.values[:1000]
+    slopes = np.diff(head[:200], axis=0)
+    suspect = (np.abs(np.diff(slopes, axis=0)) < 1e-7 * np.abs(slopes[1:])).mean(axis=0) > 0.02
+    if filled := [stack.names[k] for k in np.flatnonzero(suspect) if _is_interpolated(head[:, k])]:
+        warn(
+            f"Series {listed(filled)}: gaps seem to have been filled with straight lines. A filled "
+            "value knows the next observation, which can make a false lead. Leave gaps blank."
+        )

@@ -13,7 +13,7 @@ from aotlib.errors import InputError
 from aotlib.records.axes import check_default_order, in_default_order, parse_axes, role_of
 from aotlib.records.containers import Table, converter_for, from_array
 from aotlib.records.options import Preparation
-from aotlib.records.times import as_dates
+from aotlib.records.stamps import as_dates
 
 NO_DATA = "There are no data: a table is empty."
 
@@ -128,6 +128,8 @@ def as_table(data: Any, asked: Preparation, notes: list[str]) -> Table:
     if isinstance(data, Mapping):
         of_trials = all(np.ndim(own) == 2 for own in data.values())
         data = list(data.values()) if of_trials else _side_by_side(data)
+    if getattr(getattr(data, "dtype", None), "names", None):
+        data = pd.DataFrame(data)
     if isinstance(data, pd.Series | pd.DataFrame):
         frame = data.to_frame() if isinstance(data, pd.Series) else data
         if asked.axes is not None and parse_axes(asked.axes, 2)[0] == "series":

@@ -10,19 +10,19 @@ import pandas as pd
 from aotlib.core.types import Array
 from aotlib.errors import InputError
 from aotlib.io.reading import vocabulary as words
+from aotlib.records.stamps import (
+    SECONDS_IN,
+    are_years,
+    as_dates,
+    as_durations,
+    from_numbers,
+    years_in,
+)
 
-DATE_LIKE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
 CALENDAR_PARTS = words.MONTH | words.DAY | words.HOUR | words.MINUTE | words.PERIOD
 _TIME_NAMES = words.TIME | words.DATE - {"data"} | words.YEAR | CALENDAR_PARTS
 _STEP_NAMES = {"sample", "samples", "step", "frame", "scan", "tr", "tick", "wave", "round"}
 _TIME_WITHIN = re.compile(r"year|yr|date|time|period|month|week|quarter|qtr")
-_SECONDS = {"us": 1e-6, "μs": 1e-6, "h": 3600.0, "d": 86400.0}
-_SECONDS |= dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
-_SECONDS |= dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)
-_SECONDS |= dict.fromkeys(("min", "minute", "minutes"), 60.0)
-_SECONDS |= dict.fromkeys(("hr", "hour", "hours"), 3600.0) | {"day": 86400.0, "days": 86400.0}
-_PERIOD_TEXT = re.compile(r"^(\d{4})[-:/. ]?([QM]?)(\d{1,2})$", re.IGNORECASE)
-_FORMATS = ("ISO8601", "%b %Y", "%B %Y", "%b-%Y", "%m/%Y", "%m-%Y", "%Y %b", "%Y-%b", "%d %b %Y")
 
 
 @dataclass(frozen=True)
@@ -53,75 +53,8 @@ class Times:
 
 def is_time_name(name: Any) -> bool:
     first, *rest = words.words_of(str(name)) or [""]
-    in_units = first == "t" and len(rest) == 1 and rest[0] in _SECONDS
+    in_units = first == "t" and len(rest) == 1 and rest[0] in SECONDS_IN
     return words.key(str(name)) in _TIME_NAMES or first == "time" or in_units
-
-
-def _from_months(months: Array) -> pd.DatetimeIndex:
-    """From months since the year 0."""
-    since_1970 = np.rint(months).astype(int) - 1970 * 12
-    return pd.DatetimeIndex(since_1970.astype("datetime64[M]").astype("datetime64[s]"))
-
-
-def _from_text(text: pd.Index) -> pd.DatetimeIndex | None:
-    first = str(text.dropna()[0]).strip()
-    if not re.search(r"\d{4}", first) and not DATE_LIKE.match(first):
-        return None
-    if _PERIOD_TEXT.match(first):
-        parts = text.str.strip().str.extract(_PERIOD_TEXT)
-        year, number = parts[0].astype(float), parts[2].astype(float)
-        months = np.where(parts[1].str.upper() == "Q", 3, 1) * (number - 1)
-        if year.between(1000, 2300).all() and months.between(0, 11).all():
-            return _from_months((12 * year + months).to_numpy())
-        return None
-    for spelling in _FORMATS:
-        for utc in (False, True):
-            try:
-                return pd.DatetimeIndex(pd.to_datetime(text, format=spelling, utc=utc))
-            except ValueError:
-                continue
-    if DATE_LIKE.match(first):
-        # Left as text, dates that run newest first would turn every flow around.
-        raise InputError(
-            f"The table holds dates as text, such as {first!r}. Convert them with "
-            "pandas.to_datetime, or read the file with aotlib.read_table."
-        )
-    return None
-
-
-def as_dates(stamps: pd.Index) -> pd.DatetimeIndex | None:
-    """Dates, periods, and dates written as text."""
-    if isinstance(stamps, pd.CategoricalIndex):
-        stamps = pd.Index(np.asarray(stamps))
-    if isinstance(stamps, pd.PeriodIndex):
-        return stamps.to_timestamp()
-    if stamps.dtype.kind == "M" or stamps.inferred_type in ("date", "datetime"):
-        return pd.DatetimeIndex(stamps)
-    return _from_text(stamps) if stamps.inferred_type == "string" and stamps.notna().any() else None
-
-
-def _are_years(values: Array) -> bool:
-    return bool(values.min() >= 1500 and values.max() <= 2100 and not (values % 1).any())
-
-
-def _from_numbers(values: Array, name: Any) -> pd.Index:
-    """Years, 202001, 20200131 and Unix times as dates, and numbers with a unit as durations."""
-    key, low, high = words.key(str(name)), values.min(), values.max()
-    unit = next((word for word in words.words_of(str(name))[::-1] if word in _SECONDS), None)
-    if unit and high * _SECONDS[unit] < 9e8:
-        return pd.to_timedelta(values * _SECONDS[unit], unit="s")
-    in_months = np.abs(12 * values - np.rint(12 * values)).max() < 0.07
-    if in_months and low >= 1000 and high <= 2300 and (low >= 1500 or key in words.YEAR):
-        return _from_months(12 * values)
-    for spelling, size in (("%Y%m", 1e2), ("%Y%m%d", 1e4)):
-        if low >= 1500 * size and high < 2101 * size and not (values % 1).any():
-            dates = pd.to_datetime(values.astype(int).astype(str), format=spelling, errors="coerce")
-            if not dates.hasnans:
-                return dates
-    for per_second in (1, 1e3, 1e6, 1e9):
-        if low / per_second > 6e8 and high / per_second < 4e9:
-            return pd.to_datetime(np.rint(values / per_second * 1e6).astype(int), unit="us")
-    return pd.Index(values)
 
 
 def evenly_stepped(steps: Array, share: float) -> bool:
@@ -142,13 +75,13 @@ def _counts_time(values: Array, name: Any, groups: Array) -> bool:
         return False
     steps = np.diff(values[np.argsort(groups, kind="stable")])[np.diff(np.sort(groups)) == 0]
     if not hinted:
-        return len(steps) > 5 and _are_years(values) and evenly_stepped(steps, 0.95)
+        return len(steps) > 5 and are_years(values) and evenly_stepped(steps, 0.95)
     monotone = steps.any() and (np.all(steps >= 0) or np.all(steps <= 0))
     if (plain and monotone) or evenly_stepped(steps, 0.6):
         return True
     # Shuffled rows: every time occurs once in each group.
     unique = not pd.MultiIndex.from_arrays([groups, values]).has_duplicates
-    years = "year" in key and _are_years(values)
+    years = "year" in key and are_years(values)
     return (plain or years) and unique and evenly_stepped(np.diff(np.unique(values)), 0.8)
 
 
@@ -171,27 +104,41 @@ def _from_parts(frame: pd.DataFrame, keys: dict[str, Any]) -> Times | None:
     return Times(pd.DatetimeIndex(dates), "date", tuple(found.values()))
 
 
+def _from_labels(labels: pd.Index) -> Times | None:
+    """Labels in a spelling of their own, whose years at least say which way the rows run."""
+    years = years_in(labels)
+    if years is None or not evenly_stepped(np.diff(years), 1.0) or years[0] == years[-1]:
+        return None
+    if len(np.unique(years)) == len(years):
+        return Times(from_numbers(years, "year"), "year")
+    return Times(pd.Index(np.sign(years[-1] - years[0]) * np.arange(len(years))), "year")
+
+
 def _from_index(index: pd.Index, groups: Array) -> Times | None:
     if index.dtype.kind not in "iuf":
+        return _from_labels(index) if index.is_unique else None
+    if index.name is None and index.dtype.kind != "f" and not 1500 <= index[0] <= 2100:
         return None
-    if index.name is None:
-        # Unnamed numbers are row labels, which `frame[::-1]` reverses on purpose.
-        values = index.to_numpy(float, na_value=np.nan) if 1500 <= index[0] <= 2100 else None
-        years = values is not None and _are_years(values) and _counts_time(values, "year", groups)
-        return Times(_from_numbers(values, "year"), "year") if years else None  # type: ignore[arg-type]
-    values = index.to_numpy(float, na_value=np.nan)
-    timed = _counts_time(values, index.name, groups)
-    return Times(_from_numbers(values, index.name), str(index.name)) if timed else None
+    values, name = index.to_numpy(float, na_value=np.nan), index.name
+    if name is None:
+        # Unnamed whole numbers are row labels, which `frame[::-1]` reverses on purpose.
+        name = "year" if are_years(values) else "time" if (values % 1).any() else None
+    timed = name is not None and _counts_time(values, name, groups)
+    return Times(from_numbers(values, name), str(name)) if timed else None
 
 
-def _with_hours(times: Times, frame: pd.DataFrame, keys: dict[str, Any]) -> Times:
-    """Dates that repeat because the hour is in a column of its own."""
-    column = next((keys[key] for key in keys if key in words.HOUR), None)
-    if column is None or not times.dated or not times.stamps.is_normalized:
+def _with_hours(times: Times, frame: pd.DataFrame, spared: set[Any]) -> Times:
+    """Dates that repeat because the hour or the time of day is in a column of its own."""
+    if not times.dated or times.stamps.is_unique or not times.stamps.is_normalized:
         return times
-    stamps = times.stamps + pd.to_timedelta(frame[column].to_numpy(float), unit="h")
-    finer = stamps.nunique() > times.stamps.nunique()
-    return replace(times, stamps=stamps, columns=(*times.columns, column)) if finer else times
+    for column, dtype in frame.dtypes.items():
+        own = None if column in spared else pd.Index(frame[column])
+        if own is not None and dtype.kind in "iuf" and words.key(str(column)) in words.HOUR:
+            own = pd.to_timedelta(own, unit="h")
+        if own is not None and (clock := as_durations(own)) is not None:
+            clock = clock if own.dtype.kind == "m" else clock % pd.Timedelta(days=1)
+            return replace(times, stamps=times.stamps + clock, columns=(*times.columns, column))
+    return times
 
 
 def _stated(frame: pd.DataFrame, candidates: dict[Any, Any]) -> Times | None:
@@ -203,10 +150,17 @@ def _stated(frame: pd.DataFrame, candidates: dict[Any, Any]) -> Times | None:
             numeric = dtype.kind == "O" and str(frame[column].iloc[0]).replace(".", "").isdigit()
             if not numeric or is_time_name(column):
                 return Times(dates, "date", (column,), inferred=dtype.kind != "M")
-    if frame.index.dtype.kind == "m":
-        return Times(frame.index, "time")
-    durations = [column for column, dtype in candidates.items() if dtype.kind == "m"]
-    return Times(pd.Index(frame[durations[0]]), "time", (durations[0],)) if durations else None
+    if (durations := as_durations(frame.index)) is not None:
+        return Times(durations, "time")
+    for column, dtype in candidates.items():
+        if dtype.kind in "mO" and (durations := as_durations(pd.Index(frame[column]))) is not None:
+            return Times(durations, "time", (column,))
+    return None
+
+
+def _refuse_if_clock(values: Array, column: Any, groups: Array, blank_row: int) -> None:
+    if _counts_time(values, column, groups):
+        raise InputError(f"Row {blank_row} has no {column}. Give it one, or drop it.")
 
 
 def find_times(frame: pd.DataFrame, groups: Array, spared: set[Any]) -> Times | None:
@@ -215,7 +169,7 @@ def find_times(frame: pd.DataFrame, groups: Array, spared: set[Any]) -> Times | 
     numeric = [column for column, dtype in candidates.items() if dtype.kind in "iuf"]
     keys = {words.key(str(column)): column for column in numeric}
     if stated := _stated(frame, candidates):
-        return _with_hours(stated, frame, keys)
+        return _with_hours(stated, frame, spared)
     if found := _from_parts(frame, keys) or _from_index(frame.index, groups):
         return found
     first = frame.iloc[0]
@@ -226,10 +180,13 @@ def find_times(frame: pd.DataFrame, groups: Array, spared: set[Any]) -> Times | 
         if not hinted and (pd.isna(first[column]) or not 1500 <= first[column] <= 2100):
             continue
         values = frame[column].to_numpy(float, na_value=np.nan)
+        known = ~np.isnan(values)
+        if key in words.YEAR | words.TIME and 0.9 < known.mean() < 1:
+            _refuse_if_clock(values[known], column, groups[known], int(known.argmin()))
         if _counts_time(values, column, groups):
             wraps = (
                 key in CALENDAR_PARTS and pd.MultiIndex.from_arrays([groups, values]).has_duplicates
             )
             if not wraps:
-                return Times(_from_numbers(values, column), str(column), (column,))
+                return Times(from_numbers(values, column), str(column), (column,))
     return None

@@ -69,7 +69,9 @@ def calendar_cycles(index: pd.DatetimeIndex, step: Step) -> Iterator[Cycle]:
             yield Cycle(name, seconds / period, int(period / max(step.seconds, DAY)))
         elif name == "daily":
             offset = (
-                (local.to_numpy() - index.values) / np.timedelta64(1, "h") if index.tz else None
+                (local.to_numpy() - index.tz_convert(None).to_numpy()) / np.timedelta64(1, "h")
+                if index.tz
+                else None
             )
             yield Cycle(name, seconds / period, round(period / step.seconds), YEAR / DAY, offset)
         elif step.seconds <= DAY:
