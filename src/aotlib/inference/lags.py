@@ -13,7 +13,7 @@ from aotlib.core.wavelets import Filter, scale_filter
 from aotlib.errors import InputError
 from aotlib.inference.draws import Draws, p_value
 from aotlib.inference.engine import frobenius, make_cell
-from aotlib.inference.links.covariances import default_lags, episode_lengths
+from aotlib.inference.links.covariances import longest_delay
 from aotlib.inference.pairs import record_flows
 from aotlib.inference.reversal import NULL, draws_for
 from aotlib.inference.stepdown import exact_stepdown
@@ -50,7 +50,7 @@ def lag_draws(record: Record, lags: int, R: int, block_length: int | None, seed:
 
 
 def adjust_lags(record: Record, regime: str, scale: Filter, draws: Draws, lags: int) -> LagTest:
-    reach = max(lags, default_lags(episode_lengths(record, regime), len(record.names)))
+    reach = max(lags, longest_delay(record, regime))
     norms, rows = [], []
     for lag in range(1, lags + 1):
         cell = make_cell(record, regime, draws.blocks, scale, lag)

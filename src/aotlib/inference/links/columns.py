@@ -13,6 +13,8 @@ VOLATILITY_VALUES = 200
 MOST_CONTROLS = 5
 FAINT = 0.1
 """By how much of one series' variance a factor must exceed noise to be worth a second test."""
+FEWEST_SHARING = 2.75
+"""A factor of two series cannot be told from those series, so it is left in them."""
 SHOCK_ROWS = 2000
 """Rows enough to see which shocks the series share."""
 
@@ -105,7 +107,8 @@ class Columns:
         inverse = np.where(scale > 0, 1 / np.where(scale > 0, scale, 1), 0)
         vectors, sizes = _principal_components(errors * inverse[:, None])
         # Marchenko and Pastur's edge: the largest eigenvalue of unrelated series.
-        shared = (sizes > (1 + np.sqrt(n / rows)) ** 2 + FAINT) & (n > 2)
+        shared = sizes > (1 + np.sqrt(n / rows)) ** 2 + FAINT
+        shared &= (vectors**4).sum(axis=0) < 1 / FEWEST_SHARING
         rest = max((n - sizes[shared].sum()) / max(n - shared.sum(), 1), 1e-3)
         vectors = vectors[:, shared]
         loadings = vectors * scale[:, None] * (1 - rest / sizes[shared])

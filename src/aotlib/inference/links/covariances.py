@@ -1,5 +1,6 @@
 """A regime's lagged covariances, in a form that prediction models can be fitted to."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,9 @@ LAGS_OF_FEW_SERIES = 30
 LONG_EPISODE = 50
 LONGEST_TAPER = 500
 MOST_COVARIANCES = 3_000_000
-"""Lags times series squared. The default search is cut short where it would hold more."""
+"""Lags times series squared. The search stops there, or at ten times that if asked to go on."""
+SMOOTH = 0.25
+"""A series is smooth if less than this share of its variance is unpredictable."""
 PERSISTENT = 0.7
 ROUNDING = 1e-9
 
@@ -41,21 +44,24 @@ class Covariances:
 
 def lags_that_fit(lengths: Array) -> int:
     """The longest delay for which a third of the rows, and enough of them, have a full past."""
-    rows, lag = int(lengths.sum()), 1
-    while (left := np.maximum(lengths - lag - 1, 0).sum()) > max(rows / 3, 4 * (lag + 1)):
-        lag += max(1, int(left - max(rows / 3, 4 * (lag + 1))) // (len(lengths) + 4))
-    return lag
+
+    def too_long(lag: int) -> bool:
+        return bool(np.maximum(lengths - lag, 0).sum() <= max(lengths.sum() / 3, 4 * lag))
+
+    return max(bisect_left(range(int(lengths.max())), True, key=too_long) - 1, 1)
 
 
-def default_lags(lengths: Array, n_series: int) -> int:
-    """Twelve rows, more for a few long series, and fewer where the record does not allow it."""
-    further = min(LAGS_OF_FEW_SERIES, 120 // n_series, int(lengths.max()) // 40)
-    affordable = max(MOST_COVARIANCES // n_series**2 - 1, 1)
-    return min(max(USUAL_LAGS, further), lags_that_fit(lengths), affordable)
+def longest_delay(record: Record, regime: str, asked: int | None = None) -> int:
+    """As asked, or else twelve rows and more for a few long series, as far as the record allows."""
+    lengths, n = np.diff(record.regimes[regime])[:, 0], len(record.names)
+    further = min(LAGS_OF_FEW_SERIES, 120 // n, int(lengths.max()) // 40)
+    affordable = MOST_COVARIANCES * (10 if asked else 1) // n**2 - 1
+    return max(min(asked or max(USUAL_LAGS, further), lags_that_fit(lengths), affordable), 1)
 
 
-def episode_lengths(record: Record, regime: str) -> Array:
-    return np.diff(record.regimes[regime])[:, 0]
+def are_short(scaled: Scaled) -> bool:
+    """Whether the typical row lies in a short episode."""
+    return bool(np.average(scaled.lengths, weights=scaled.lengths) < LONG_EPISODE)
 
 
 def covariances(record: Record, regime: str, lags: int) -> Covariances:
@@ -71,8 +77,14 @@ def lead_covariances(record: Record, regime: str, lags: int) -> Covariances:
     Their sums over different rows disagree by more than the series' own surprises. One filter for
     all the series takes out most of the level and changes no lead.
     """
-    plain = covariances(record, regime, lags)
-    scaled = lagged_sums(record, regime, lags).scaled
+    key = ("lead covariances", regime, lags)
+    if key not in record.cache:
+        scaled = lagged_sums(record, regime, lags).scaled
+        record.cache[key] = _filtered(covariances(record, regime, lags), scaled)
+    return record.cache[key]
+
+
+def _filtered(plain: Covariances, scaled: Scaled) -> Covariances:
     # The memory of the more persistent series in a typical pair.
     phi = min(float(np.quantile(_memory(plain.sums), np.sqrt(0.5), method="higher")), 1)
     if not scaled.has_gaps or phi < PERSISTENT:
@@ -83,7 +95,8 @@ def lead_covariances(record: Record, regime: str, lags: int) -> Covariances:
         return plain
     z[1:] = (scaled.z[1:] - phi * scaled.z[:-1]) * seen[1:]
     z /= np.sqrt(np.einsum("ti,ti->i", z, z) / np.maximum(seen.sum(axis=0), 1) + ROUNDING**2)
-    return _covariances(LaggedSums(replace(scaled, z=z, seen=seen), plain.sums.blocks), lags)
+    sums = LaggedSums(replace(scaled, z=z, seen=seen), plain.sums.blocks)
+    return _covariances(sums, plain.lags)
 
 
 def _memory(sums: LaggedSums) -> Array:
@@ -94,7 +107,7 @@ def _memory(sums: LaggedSums) -> Array:
 
 def _covariances(sums: LaggedSums, lags: int) -> Covariances:
     scaled = sums.scaled
-    short = np.average(scaled.lengths, weights=scaled.lengths) < LONG_EPISODE
+    short = are_short(scaled)
     if not short and _ends_matter(sums):
         sums = LaggedSums(_tapered(scaled), sums.blocks)
     # One divisor for all lags keeps every model's error variance positive. With gaps or short

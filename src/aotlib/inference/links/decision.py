@@ -8,11 +8,11 @@ from aotlib.core.lagged import scaled_regime
 from aotlib.core.record import Record
 from aotlib.core.types import Array
 from aotlib.inference.links.columns import Columns
-from aotlib.inference.links.covariances import covariances
+from aotlib.inference.links.covariances import are_short
 from aotlib.inference.links.direction import forwards_scores, p_forwards
 from aotlib.inference.links.prediction import Candidate, predicting_senders
 from aotlib.inference.links.result import Link
-from aotlib.inference.links.selection import select_terms
+from aotlib.inference.links.selection import choose_models
 
 EVEN = 0.5
 """A pair is evenly matched if its lead is below this share of what the two predict of each other.
@@ -68,24 +68,25 @@ def find_links(
 
 
 def _scored(record: Record, regime: str, lags: int, leads: Array, level: float) -> list[_Scored]:
-    models = select_terms(covariances(record, regime, lags))
+    models = choose_models(record, regime, lags)
     columns = Columns(scaled_regime(record, regime, lags), lags, models)
     candidates = {
         (link.sender, receiver): link
         for receiver in range(len(models))
         for link in predicting_senders(columns, receiver, level)
     }
+    short = are_short(columns.scaled)
     found = []
     for pair, link in candidates.items():
         scores = forwards_scores(columns, link)
-        counted = _counted(scores, leads[pair], link, candidates.get(pair[::-1]))
+        counted = _counted(scores, leads[pair], link, candidates.get(pair[::-1]), short)
         p = p_forwards(max(counted), link.margin) if counted else (1.0, 1.0)
         found.append(_Scored(regime, link, len(scores) * p[0], len(scores) * p[1]))
     return found
 
 
 def _counted(
-    scores: list[float], lead: float, link: Candidate, back: Candidate | None
+    scores: list[float], lead: float, link: Candidate, back: Candidate | None, short: bool
 ) -> list[float]:
     """The scores that speak for this link rather than for its mirror image.
 
@@ -93,12 +94,14 @@ def _counted(
     tells them apart.
     """
     plain, *cleaned = scores
-    if back is not None:
+    # Centring a short episode gives every link an echo backwards, so only the lead is trusted.
+    if back is not None and not short:
         predicted = -np.log((1 - link.strength**2) * (1 - back.strength**2) + 1e-300)
         if abs(lead) < EVEN * predicted:
             return scores
     if lead > 0:
         # A sender whose own effect has the other sign is in the model only to cancel another's.
         return scores if plain > CONTRADICTS else []
-    # Shared shocks can turn the pair's lead, but the other way must then predict nothing.
-    return cleaned if back is None else []
+    # Shared shocks can turn the pair's lead. Taking them out must then help, and the other way
+    # must predict nothing.
+    return [score for score in cleaned if score > plain and back is None and not short]

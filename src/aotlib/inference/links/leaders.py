@@ -1,17 +1,17 @@
 """Which series move first: each pair's lead, its mean over partners, and the mean's error."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from aotlib.core.record import WHOLE_RECORD, Record
-from aotlib.core.types import Array
+from aotlib.core.types import Array, Span
 from aotlib.inference.links.covariances import (
+    SMOOTH,
     Covariances,
-    default_lags,
-    episode_lengths,
-    lags_that_fit,
     lead_covariances,
+    longest_delay,
 )
 from aotlib.inference.links.pair_models import PairModels, fit_pairs
 
@@ -19,8 +19,8 @@ CONTRAST = np.array([[1.0, -1.0], [-1.0, 1.0]])
 """How the log error variances, by direction and series, add up to the first series' lead."""
 SHORTEST_BLOCK = 10
 FEWEST_BLOCKS = 10
-SMOOTH = 0.25
-"""A pair in which less than this share of a variance is unpredictable needs exact block edges."""
+SHARED_BLOCK_SUMS = 100
+"""Above this many series, the blocks' sums are formed one at a time and not kept."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,7 @@ def sign_matrix(record: Record, regime: str = WHOLE_RECORD, lags: int | None = N
 
 
 def _reading(record: Record, regime: str, lags: int | None) -> tuple[Array, Array]:
-    lengths, n = episode_lengths(record, regime), len(record.names)
-    lags = min(lags, lags_that_fit(lengths)) if lags else default_lags(lengths, n)
+    lags, n = longest_delay(record, regime, lags), len(record.names)
     key = ("leads and signs", regime, lags)
     if key not in record.cache:
         record.cache[key] = _matrices(_models(lead_covariances(record, regime, lags)), n)
@@ -124,22 +123,33 @@ def _block_shares(moments: Covariances, models: list[PairModels]) -> Array:
         lags = slice(group.order + 1)
         cross[lags, i, j], cross[lags, j, i] = gradient[:, 0, 1], -gradient[:, 1, 0]
         own[lags, i, j], own[lags, j, i] = gradient[:, 0, 0], -gradient[:, 1, 1]
-        edges = _edge_shares(moments, group, i, j)
-        shares += edges
+        shares += _edge_shares(moments, group, i, j)
+    wide = n > SHARED_BLOCK_SUMS
+    # Single precision is ample for a standard error.
+    precision = np.float32 if wide else np.float64
+    z = sums.scaled.z.astype(precision, copy=False)
     for lag in range(top + 1):
-        counts = sums.counts(lag * moments.by_count)
-        products, divisor = sums.products(lag), moments.divisors[lag]
-        mean = sums.total(lag) / divisor
-        slopes = cross[lag] / divisor
-        for part, weights, sign in ((products, slopes, 1), (counts, slopes * mean, -1)):
-            part = np.broadcast_to(part, products.shape)
-            shares += sign * np.einsum("kij,ij->ki", part, weights)
-            shares -= sign * np.einsum("kij,ij->kj", part, weights)
-        surprises = np.diagonal(products, axis1=1, axis2=2)
-        surprises = surprises - np.diagonal(counts, axis1=1, axis2=2) * np.diagonal(mean)
-        surprises /= np.diagonal(divisor)
-        shares += surprises * own[lag].sum(axis=1) - surprises @ own[lag]
+        divisor, count_lag = moments.divisors[lag], lag * moments.by_count
+        mean, slopes = (sums.total(lag) / divisor).astype(precision), cross[lag] / divisor
+        slopes = slopes.astype(precision)
+        own_slopes = (np.diag(own[lag].sum(axis=1)) - own[lag]) / np.diagonal(divisor)[:, None]
+        products = _by_block(z, sums.blocks, lag) if wide else sums.products(lag)
+        counts = (
+            _by_block(sums.scaled.seen, sums.blocks, count_lag) if wide else sums.counts(count_lag)
+        )
+        variances = np.empty_like(shares)
+        for k, (product, count) in enumerate(zip(products, counts, strict=True)):
+            surprise = product - count * mean
+            variances[k] = np.diagonal(surprise)
+            shares[k] += np.einsum("ij,ij->i", surprise, slopes)
+            shares[k] -= np.einsum("ij,ij->j", surprise, slopes)
+        shares += variances @ own_slopes
     return shares
+
+
+def _by_block(x: Array, blocks: list[Span], lag: int) -> Iterator[Array]:
+    for start, stop in blocks:
+        yield x[max(start, lag) : stop].T @ x[max(start - lag, 0) : max(stop - lag, 0)]
 
 
 def _edge_shares(moments: Covariances, group: PairModels, i: Array, j: Array) -> Array:
@@ -153,6 +163,8 @@ def _edge_shares(moments: Covariances, group: PairModels, i: Array, j: Array) ->
     shares = np.zeros((len(sums.blocks), n))
     variances = np.diagonal(moments.values[0])[np.array([i, j])]
     smooth = np.flatnonzero((group.variances < SMOOTH * variances).any(axis=(0, 1)))
+    if len(smooth) == 0:
+        return shares
     cuts = np.array([start for start, _ in sums.blocks[1:]], dtype=int)
     # before[r, a, cut] is the row that term a of a filter meets r rows past the cut, if earlier.
     back = np.arange(order)[:, None] - np.arange(order + 1)

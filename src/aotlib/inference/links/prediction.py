@@ -137,11 +137,15 @@ def _observed_together(columns: Columns, receiver: int, terms: list[Term]) -> li
 def _regress(columns: Columns, receiver: int, terms: list[Term]) -> _Fit | None:
     every = [*terms, (receiver, 0)]
     rows = columns.seen(every)
-    root = np.sqrt(columns.weights) * rows
+    count = np.count_nonzero(rows)
+    # Picking rows out costs more than weighting a few by zero.
+    picked = slice(None) if count > 0.7 * len(rows) else np.flatnonzero(rows)
+    root = np.sqrt(columns.weights[picked]) * rows[picked]
+    unit = root / np.linalg.norm(root)
     table = np.empty((len(every), len(root)))
     for row, (series, lag) in zip(table, every, strict=True):
-        np.multiply(columns.shift(columns.padded(series), lag), root, out=row)
-        row -= root * (row @ root / (root @ root))
+        np.multiply(columns.shift(columns.padded(series), lag)[picked], root, out=row)
+        row -= unit * (row @ unit)
     X, y = table[:-1], table[-1]
     products = table @ table.T
     if not (np.diagonal(products) > 0).all():
@@ -152,7 +156,7 @@ def _regress(columns: Columns, receiver: int, terms: list[Term]) -> _Fit | None:
     pull = inverse @ X
     # Each row's error is what it would be had the row been left out of the fit.
     pull *= errors / np.maximum(1 - np.einsum("kt,kt->t", pull, X), 0.01)
-    freedom = np.count_nonzero(rows) - len(every)
+    freedom = int(count) - len(every)
     # An exact copy leaves no error at all.
     floor = 1e-14 * products[-1, -1]
     covariance = pull @ pull.T + inverse * floor / freedom

@@ -11,9 +11,7 @@ from aotlib.core.types import Regimes
 from aotlib.errors import InputError
 from aotlib.inference.links.covariances import (
     covariances,
-    default_lags,
-    episode_lengths,
-    lags_that_fit,
+    longest_delay,
 )
 from aotlib.inference.links.decision import find_links, holm
 from aotlib.inference.links.leaders import Leads, find_leads
@@ -37,11 +35,7 @@ def link_test(
         raise InputError(f"alpha must lie between 0 and 1, not {alpha!r}.")
     if lags is not None:
         lags = whole_number("lags", lags, 1, MAX_LAGS)
-    n = len(record.names)
-    reach = {}
-    for regime in record.regimes:
-        lengths = episode_lengths(record, regime)
-        reach[regime] = min(lags, lags_that_fit(lengths)) if lags else default_lags(lengths, n)
+    reach = {regime: longest_delay(record, regime, lags) for regime in record.regimes}
     leads = {regime: find_leads(record, regime, reach[regime]) for regime in reach}
     links = find_links(record, reach, {regime: leads[regime].matrix for regime in reach}, alpha)
     notes = _notes(record, reach, links, lags)
