@@ -32,6 +32,15 @@ def test_the_centred_magnitude_finds_a_planted_truth(scale):
     found = [aotlib.sigma_centred(system.simulate(800, seed), scale) for seed in range(80)]
     assert np.mean([own.sigma for own in found]) == pytest.approx(truth, rel=0.08)
     assert np.mean([own.low <= truth <= own.high for own in found]) >= 0.9
+    spread = np.std([own.sigma for own in found])
+    assert np.mean([own.se for own in found]) == pytest.approx(spread, rel=0.25)
+
+
+def test_the_centred_interval_is_no_wider_than_it_must_be_at_zero():
+    found = [aotlib.sigma_centred(noise(200, 6, seed)) for seed in range(200)]
+    assert 0.92 <= np.mean([own.low <= 0 <= own.high for own in found]) <= 0.985
+    spread = np.std([own.sigma for own in found])
+    assert np.median([own.sigma - own.low for own in found]) == pytest.approx(2 * spread, rel=0.2)
 
 
 def test_the_groups_cross_products_equal_a_plain_loop():
@@ -57,6 +66,11 @@ def test_the_groups_cross_products_equal_a_plain_loop():
     expected = [by_loop(rows), *(by_loop(rows[:k] + rows[k + 1 :]) for k in range(len(rows)))]
     sums = centred.group_sums(record, "all", scale_filter(0), blocks, group)
     np.testing.assert_allclose(centred.cross_products(sums), expected, rtol=1e-10)
+    from_sums = centred.cross_products(sums, centred.REVERSALS)
+    for pattern, values in zip(centred.REVERSALS, from_sums, strict=True):
+        flipped = centred.reverse_blocks(record, blocks, pattern[group])
+        again = centred.group_sums(flipped, "all", scale_filter(0), blocks, group)
+        np.testing.assert_allclose(values, centred.cross_products(again), rtol=1e-9)
 
 
 def test_the_centred_magnitude_pools_many_short_trials():

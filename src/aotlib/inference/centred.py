@@ -22,9 +22,11 @@ from aotlib.core.episodes import split_into_blocks, total_rows
 from aotlib.core.record import WHOLE_RECORD, Record, as_record
 from aotlib.core.types import Array, Result, Span
 from aotlib.core.wavelets import Filter, scale_filter
+from aotlib.inference.centred_interval import interval
 from aotlib.inference.centred_products import (
     GroupSums,
     cross_products,
+    group_products,
     group_sums,
     held_out_inflation,
     weights_exist,
@@ -42,7 +44,10 @@ REVERSALS = np.bitwise_count(np.arange(GROUPS)[:, None] & np.arange(GROUPS)) % 2
 
 @dataclass(frozen=True, repr=False)
 class CentredMagnitude(Result):
-    """`low` and `high` bound a 95% interval. `uncorrected` is before the two corrections."""
+    """`low` and `high` bound a 95% interval, which reaches further up than down.
+
+    `uncorrected` is before the two corrections.
+    """
 
     sigma: float
     se: float
@@ -97,8 +102,6 @@ def _under_reversals(record: Record, regime: str, scale: Filter, observed: Group
 
 
 def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagnitude:
-    from scipy.special import stdtrit
-
     blocks, group = grouped_blocks(record.regimes[regime])
     observed = group_sums(record, regime, scale, blocks, group)
     count = len(observed.pairs)
@@ -110,12 +113,12 @@ def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagn
     except np.linalg.LinAlgError:
         return undefined
     uncorrected = values[0] - np.mean(values, axis=0)
-    restored = uncorrected / (1 - _leaked_share(record, scale, blocks, group))
-    whole, deleted = restored[0], restored[1:]
-    sigma = float(whole - (count - 1) * (deleted.mean() - whole) / held_out_inflation(observed))
-    se = float(standard_error(deleted))
-    margin = float(stdtrit(count - 1, 0.975)) * se
-    return CentredMagnitude(sigma, se, sigma - margin, sigma + margin, float(uncorrected[0]))
+    kept, inflation = 1 - _leaked_share(record, scale, blocks, group), held_out_inflation(observed)
+    whole, deleted = uncorrected[0] / kept, uncorrected[1:] / kept
+    sigma = float(whole - (count - 1) * (deleted.mean() - whole) / inflation)
+    products, error = group_products(observed) / kept, float(standard_error(deleted))
+    se, low, high = interval(sigma, error, products, values[1:, 0] / kept, inflation)
+    return CentredMagnitude(sigma, se, low, high, float(uncorrected[0]))
 
 
 def sigma_centred(X: Any, scale: int = 0) -> CentredMagnitude:

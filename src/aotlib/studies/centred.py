@@ -10,7 +10,7 @@ from aotlib.core.types import Array
 from aotlib.core.wavelets import scale_filters
 from aotlib.inference.centred import centred_magnitude
 from aotlib.studies.base import Runs, Study, mean, rate
-from aotlib.studies.estimates import covers, magnitudes
+from aotlib.studies.estimates import magnitudes
 from aotlib.systems.garch import Garch
 from aotlib.systems.linear import System, linear_system, random_circulation
 from aotlib.systems.theory import filtered
@@ -47,7 +47,7 @@ class Centred(Study):
                     own = centred_magnitude(record, WHOLE_RECORD, scale)
                     episodes = record.episodes(WHOLE_RECORD, scale)
                     crossfit = magnitudes(episodes, self.settings["fold_length"])[1]
-                    readings = [own.sigma, own.high - own.sigma, own.uncorrected, crossfit]
+                    readings = [own.sigma, own.low, own.high, own.uncorrected, crossfit]
                     found[f"{noise} {name} {scale.name}"] = readings
         return found
 
@@ -57,7 +57,8 @@ class Centred(Study):
             for name, system in self.systems.items():
                 for scale in scale_filters(self.settings["scales"]):
                     truth = filtered(system, scale.taps).sigma
-                    sigma, margin, uncorrected, crossfit = runs[f"{noise} {name} {scale.name}"].T
+                    readings = runs[f"{noise} {name} {scale.name}"]
+                    sigma, low, high, uncorrected, crossfit = readings.T
                     cases.append(
                         {
                             "noise": noise,
@@ -66,7 +67,7 @@ class Centred(Study):
                             "truth": truth,
                             "centred": mean(sigma),
                             "percent_bias": mean(100 * (sigma / truth - 1)) if truth else None,
-                            "coverage": rate(covers(sigma, margin, truth)),
+                            "coverage": rate((low <= truth) & (truth <= high)),
                             "uncorrected": mean(uncorrected),
                             "crossfit": mean(crossfit),
                         }

@@ -1,0 +1,60 @@
+"""The paper's cell from sums, against the jackknife that redoes everything from the rows."""
+
+import numpy as np
+import pytest
+
+import aotlib
+from aotlib.core.record import as_record
+from aotlib.core.wavelets import RAW
+from aotlib.inference.centred import centred_magnitude
+from aotlib.inference.detectable import smallest_detectable
+from aotlib.inference.estimates import estimate_episodes, estimate_regime
+from helpers import noise, with_lead
+
+pytestmark = pytest.mark.filterwarnings("ignore::aotlib.AnalysisWarning")
+
+
+def readings(parts):
+    z = [aotlib.standardise(part) for part in parts]
+    found = aotlib.circulation_stats(z)
+    return np.r_[found.norm, aotlib.sigma_crossfit(z, 7), found.net]
+
+
+@pytest.mark.parametrize("flat", [False, True])
+@pytest.mark.parametrize("lengths", [[300], [2345], [12] * 30, [1500, 3, 1103, 40, 1201]])
+def test_the_jackknife_from_sums_equals_one_from_rows(lengths, flat):
+    episodes = [100 + (k + 1) * with_lead(rows, seed=k) for k, rows in enumerate(lengths)]
+    if flat:
+        episodes[0][: lengths[0] // 2, 2] = episodes[-1][-3:, 2] = 3.3
+    found, expected = (
+        estimate_episodes(episodes, 7, 30),
+        aotlib.jackknife(episodes, readings, 30, 20),
+    )
+    for suffix, values in (("", expected.estimate), ("_se", expected.se)):
+        ours = [found[name + suffix] for name in ("q_norm", "sigma_crossfit", "net_flows")]
+        np.testing.assert_allclose(np.hstack(ours), values, rtol=1e-8)
+
+
+def test_a_series_that_moves_in_one_trial_only_has_no_jackknife_error():
+    trials = [with_lead(30, seed=k) * [1, 1, k == 4] for k in range(10)]
+    found = estimate_episodes(trials)
+    assert np.isfinite(found["sigma_crossfit"]) and np.isnan(found["sigma_crossfit_se"])
+    assert "jackknife" in found["undefined_reason"]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("x", [noise(30, 50), with_lead(300, 4) @ (np.eye(4) - 1 / 4)])
+def test_only_what_needs_an_inverse_is_undefined(x):
+    record = as_record(x, lenient=True)
+    found = estimate_regime(record, "all", RAW)
+    test = aotlib.cell_reversal_test(record, scales=0, R=19, block_length=None)
+    assert found["q_norm"] == pytest.approx(test.observed[0]) and found["q_norm_se"] > 0
+    assert np.isnan(found["sigma_plugin"]) and "no inverse" in found["undefined_reason"]
+    assert centred_magnitude(record, "all", RAW).undefined_reason
+    assert np.isnan(smallest_detectable(record, "all", RAW, 5))
+
+
+def test_norms_from_inner_products_equal_the_plain_loop():
+    x = [with_lead(rows, 12, rows) for rows in (90, 5, 41)]
+    fast, plain = (aotlib.reversal_test(x, None, 40, 20, 0, engine=e) for e in ("auto", "plain"))
+    np.testing.assert_allclose(fast.null, plain.null, atol=1e-12)
