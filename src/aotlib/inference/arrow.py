@@ -21,6 +21,7 @@ from aotlib.inference.block_length import warn_if_powerless
 from aotlib.inference.draws import MAX_DRAWS, flip_patterns
 
 SINGLE_PRECISION_TIE = 2e-5
+CLEARLY_LATER = 1.15
 HANDICAPS = (1, 2, 4, 2)
 """What multiplies the rank of each of a view's statistics. The paper's kind of arrow, dense and
 near, gets the largest share of the level, and a dense arrow that shows only later the smallest."""
@@ -152,8 +153,10 @@ def _describe(evidence: list[Evidence]) -> tuple[str, int]:
     chosen = int(np.argmin([own.min() for own in ranks]))
     view, best = evidence[chosen], ranks[chosen] == ranks[chosen].min()
     by_lag = (view.dense if best[::2].any() else view.sparse)[:, 0]
-    allowed = np.where(np.arange(len(by_lag)) == 0, best[:2].any(), best[2:].any())
-    lag = int(np.argmax(np.where(allowed, by_lag, -np.inf)))
+    lag = int(np.argmax(by_lag[1:])) + 1 if best[2:].any() else 0
+    # In series with memory a lead of one row shows about as well at the next few lags.
+    if best[:2].any() and by_lag[lag] < CLEARLY_LATER * by_lag[0]:
+        lag = 0
     sparse = view.concentrated[lag] or not best[::2].any()
     words = ["sparse" if sparse else "dense", "delayed" if lag else "near"]
     return ", ".join(

@@ -94,6 +94,8 @@ def choose_blocks(record: Record, regime: str, given: int | None, lags: int | No
     reach, where = longest - 2, "" if regime == WHOLE_RECORD else f" in regime {regime!r}"
     if longest >= 2 * length:
         reach = min(reach, 2 * length // 3)
+        # Among many series, a few seem to have a long memory by chance.
+        memory = min(memory, int(np.quantile(each, 0.9)))
         if memory > 2 * length:
             warn(
                 f"The series have a memory of {memory} rows or more{where}, against reversal "

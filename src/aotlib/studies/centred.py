@@ -7,9 +7,9 @@ import numpy as np
 
 from aotlib.core.record import WHOLE_RECORD, as_record
 from aotlib.core.types import Array
-from aotlib.core.wavelets import scale_filters
+from aotlib.core.wavelets import RAW, Filter, scale_filters
 from aotlib.inference.centred import centred_magnitude
-from aotlib.studies.base import Runs, Study, mean, rate
+from aotlib.studies.base import Runs, Study, grouped_rate, mean, rate
 from aotlib.studies.estimates import magnitudes
 from aotlib.systems.garch import Garch
 from aotlib.systems.linear import System, linear_system, random_circulation
@@ -28,6 +28,10 @@ class Centred(Study):
             "circulating": linear_system(np.eye(n), np.eye(n), Q),
         }
 
+    @cached_property
+    def filters(self) -> list[Filter]:
+        return list(dict.fromkeys([RAW, *scale_filters(self.settings["scales"])]))
+
     def shocks(self, noise: str, rng: np.random.Generator) -> Array:
         n, T = self.settings["series"], self.settings["rows"] + BURN_IN
         if noise == "gaussian":
@@ -43,7 +47,7 @@ class Centred(Study):
         for noise in self.settings["noises"]:
             for name, system in self.systems.items():
                 record = as_record(system.driven_by(self.shocks(noise, rng))[BURN_IN:])
-                for scale in scale_filters(self.settings["scales"]):
+                for scale in self.filters:
                     own = centred_magnitude(record, WHOLE_RECORD, scale)
                     episodes = record.episodes(WHOLE_RECORD, scale)
                     crossfit = magnitudes(episodes, self.settings["fold_length"])[1]
@@ -53,12 +57,16 @@ class Centred(Study):
 
     def summarise(self, runs: Runs) -> dict[str, Any]:
         cases = []
+        pooled: dict[tuple[str, str], list[Array]] = {}
         for noise in self.settings["noises"]:
             for name, system in self.systems.items():
-                for scale in scale_filters(self.settings["scales"]):
+                for scale in self.filters:
                     truth = filtered(system, scale.taps).sigma
                     readings = runs[f"{noise} {name} {scale.name}"]
                     sigma, low, high, uncorrected, crossfit = readings.T
+                    covered = (low <= truth) & (truth <= high)
+                    group = "nonzero" if truth else "zero", "filtered" if scale.reach else "raw"
+                    pooled.setdefault(group, []).append(covered)
                     cases.append(
                         {
                             "noise": noise,
@@ -67,9 +75,13 @@ class Centred(Study):
                             "truth": truth,
                             "centred": mean(sigma),
                             "percent_bias": mean(100 * (sigma / truth - 1)) if truth else None,
-                            "coverage": rate((low <= truth) & (truth <= high)),
+                            "coverage": rate(covered),
                             "uncorrected": mean(uncorrected),
                             "crossfit": mean(crossfit),
                         }
                     )
-        return {"cases": cases}
+        coverage = [
+            {"truth": truth, "rows": rows, "coverage": grouped_rate(np.column_stack(covered))}
+            for (truth, rows), covered in pooled.items()
+        ]
+        return {"cases": cases, "pooled": coverage}
