@@ -1,6 +1,19 @@
 import pytest
 from threadpoolctl import threadpool_limits
 
+# Two workers end together only if the longest files start first.
+LONGEST = ("test_whole.py", "test_project.py", "test_survival.py", "test_real_prices.py")
+
+
+def pytest_configure(config):
+    # Left alone, xdist starts with the files that have the most tests.
+    config.option.loadscopereorder = False
+
+
+def pytest_collection_modifyitems(items):
+    rank = {name: place for place, name in enumerate(LONGEST)}
+    items.sort(key=lambda item: rank.get(item.path.name, len(rank)))
+
 
 @pytest.fixture(autouse=True, scope="session")
 def one_blas_thread():

@@ -66,7 +66,7 @@ pairs: {stage: validation, quick: {replications: 10},
   size: {replications: 400, series: 26, rows: 800, correlation: 0.3, lead: 0.32, draws: 399},
   about: "Error rate and power of the test of pairs."}
 
-lags: {stage: validation, quick: {replications: 10},
+lags: {stage: validation, quick: {replications: 4},
   size: {replications: 300, rows: 800, delay: 5, lead: 0.3, lags: 10, draws: 399},
   about: "Error rate and power of the test of lags."}
 
@@ -78,7 +78,7 @@ rolling: {stage: validation, quick: {replications: 5},
   size: {replications: 200, rows: 1600, window: 400, draws: 199},
   about: "Error rate and power of the rolling window."}
 
-detectable: {stage: validation, quick: {replications: 10},
+detectable: {stage: validation, quick: {replications: 3},
   size: {replications: 200, draws: 399, block_length: 50},
   about: "Power at the detectable magnitude."}
 

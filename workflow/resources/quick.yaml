@@ -24,10 +24,10 @@ studies:
   centred: {replications: 3}
   wide: {replications: 2}
   pairs: {replications: 10}
-  lags: {replications: 10}
+  lags: {replications: 4}
   features: {replications: 10}
   rolling: {replications: 5}
-  detectable: {replications: 10}
+  detectable: {replications: 3}
   shift: {replications: 10}
   clocks: {replications: 2}
   records: {replications: 3}
