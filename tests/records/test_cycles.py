@@ -108,6 +108,15 @@ def test_each_group_loses_its_own_evoked_response(prepared):
     assert result.record.values.reshape(2, 29, 30, 3).mean(axis=1).std(axis=1).max() < 0.35
 
 
+def test_a_response_of_varying_size_makes_no_link(prepared):
+    bump = 4 * np.exp(-0.5 * ((np.arange(60)[:, None] - [20, 25, 30]) / 4) ** 2)
+    trials = red(80 * 60).reshape(80, 60, 3)
+    prepared(trials + bump)
+    assert not prepared.warnings
+    result = prepared(trials + bump * (1 + 0.5 * noise(80, 1, 1)[..., None]))
+    assert "varies in size" in prepared.warnings[0] and not aotlib.link_test(result.record).links
+
+
 def test_a_common_year_effect_goes_from_an_unbalanced_panel(prepared):
     unit, year = np.divmod(np.arange(80 * 12), 12)
     effects = 3 * noise(12, 2, 1)[year] + 20 * noise(80, 2, 2)[unit]

@@ -180,7 +180,7 @@ def prepare_record(data: Any, preparation: Preparation | None = None, seed: int 
         stack = gaps.with_skipped_rows(stack, notes)
     if asked.cycles and (cleaned := without_cycles(stack, step, notes)) is not stack:
         cleaned = screening.without_constants(cleaned, notes, "nothing but the repeating mean")
-        cleaned = _observed(cleaned) if asked.gaps else only_complete_rows(cleaned)
+        cleaned = _observed(cleaned)
         stack, lost = cleaned, lost + len(stack) - len(cleaned)
 
     panel = Panel.of(stack, lost)

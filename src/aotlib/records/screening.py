@@ -93,12 +93,12 @@ def without_padding(stack: Stack, notes: list[str]) -> Stack:
 
 
 def _is_interpolated(x: Array) -> bool:
-    """Straight pieces of many slopes. Rounding makes some too, but as many near misses."""
+    """Straight pieces of many slopes. Rounding makes some too, but as many equal bends."""
     slopes = np.diff(x)
     bends = np.abs(np.diff(slopes))
     straight = bends < 1e-7 * np.abs(slopes[1:])
-    others = bends[~straight & (bends > 0)]
-    near_misses = np.sum(others < 1.5 * others.min()) if len(others) else 0
+    others = bends[~straight & (bends > 0)].astype(np.float32)
+    near_misses = np.unique(others, return_counts=True)[1].max(initial=0)
     kinds = len(np.unique(slopes[1:][straight].astype(np.float32)))
     return bool(kinds >= 10 and straight.sum() > 5 * near_misses)
 

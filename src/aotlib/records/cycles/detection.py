@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from aotlib.core.types import Array
+from aotlib.errors import warn
 from aotlib.records.cycles.evidence import Evidence, fold, weigh
 from aotlib.records.cycles.periods import FEWEST_TURNS, Cycle, calendar_cycles, fixed_period
 from aotlib.records.cycles.removal import without_harmonics, without_slot_means
+from aotlib.records.cycles.responses import varying_part
 from aotlib.records.stack import Stack, firsts, positions_within, spans_of
 from aotlib.records.step import Step
 
@@ -22,6 +24,7 @@ MOST_SLOTS = 48
 """A cycle with more slots is first fitted as a smooth curve, which costs no rows."""
 FEWEST_TO_SPARE_ONE = 4
 MOST_UNITS = 100
+SHORTEST_RESPONSE = 12
 
 
 def _rows_enough(rows: int) -> int:
@@ -137,6 +140,21 @@ def _trial_slots(stack: Stack) -> Array:
     return position
 
 
+def _without_response(values: Array, turn: Array, slot: Array, slots: int) -> Array:
+    cleaned = without_slot_means(values, turn, slot, trending=False)
+    if slots < SHORTEST_RESPONSE:
+        return cleaned
+    response = np.nan_to_num(np.fmax.reduce(fold(values - cleaned, turn, slot, slots)))
+    part = varying_part(fold(cleaned, turn, slot, slots), response)
+    if part is None:
+        return cleaned
+    warn(
+        "The trial-locked response varies in size or latency from trial to trial. Most of that is "
+        "removed too, but a weak lead in the order of the series' peaks may be what is left of it."
+    )
+    return cleaned - part[turn, slot]
+
+
 def _without_trial_means(stack: Stack) -> Stack | None:
     """Each regime has its own trial-locked mean where no trial changes regime."""
     slot, begins = _trial_slots(stack), firsts(stack.trial)
@@ -157,7 +175,7 @@ def _without_trial_means(stack: Stack) -> Stack | None:
         folded = fold(stack.values[rows[head]], turn[head], own[head], slots)
         if _is_cycle(weigh(folded, separate=True), len(rows), head.sum(), LEVEL / len(groups)):
             values = stack.values.copy() if values is None else values
-            values[rows] = without_slot_means(stack.values[rows], turn, own, trending=False)
+            values[rows] = _without_response(stack.values[rows], turn, own, slots)
     return None if values is None else replace(stack, values=values)
 
 
@@ -192,7 +210,7 @@ def without_cycles(stack: Stack, step: Step, notes: list[str]) -> Stack:
     spent = (np.isnan(stack.values).sum() - np.isnan(given.values).sum()) / len(stack.names)
     cost = f" at the cost of {spent:,.0f} rows" if spent else ""
     notes.append(
-        f"Removed {' and '.join(found)}{cost}, since series that share a repeating mean at "
+        f"Removed {', '.join(found[:-1])}{' and ' * (len(found) > 1)}{found[-1]}{cost}, since series that share a repeating mean at "
         "different phases seem to lead one another (--no-cycles)."
     )
     return _flatten_pure_cycles(given, stack)

@@ -115,7 +115,7 @@ def fixed_period(values: Array, examined: int) -> float | None:
     head = values[:examined]
     if len(head) < 8 * _FAR:
         return None
-    heights = _line_heights(head)
+    heights = np.hstack([_line_heights(head[:, k : k + 32]) for k in range(0, head.shape[1], 32)])
     for line in np.flatnonzero((heights > LINE_HEIGHT).sum(axis=1) >= 2)[:8]:
         strongest = values[:, heights[line].argmax()]
         if period := _whole_period(strongest, (line + _FAR) / len(head), 2 / len(head)):
