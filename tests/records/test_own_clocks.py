@@ -114,6 +114,15 @@ def test_closing_times_remove_the_lead_of_the_later_close(tmp_path):
     assert found(prices, prices=True, closes=str(tmp_path / "hours.csv")) == []
 
 
+def test_holidays_that_were_filled_in_are_taken_out_again():
+    prices, clocks = by_date(systems.closes(1, days=400)), Clocks(closes="16:00")
+    prices = prices.loc[prices.dropna().index[0] :]
+    filled, plain = (own_clocks(own, clocks, PRICES) for own in (prices.ffill(), prices))
+    assert f"{prices.isna().sum().sum()} closes equal the one before" in " ".join(filled.notes)
+    for ours, theirs in zip(filled.series, plain.series, strict=True):
+        assert np.array_equal(ours.last, theirs.last)
+
+
 def test_zones_order_and_repeated_stamps_change_nothing():
     a, b = (own.tz_localize("UTC") for own in TICKS.values())
     stale = pd.concat([2 * b.iloc[::5], b]).sort_index(kind="stable")

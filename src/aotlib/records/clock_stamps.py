@@ -132,6 +132,20 @@ def coverage(
     return Coverage(days, days + ONE_DAY, on_calendar=True)
 
 
+def without_carried_closes(closes: dict[str, pd.Series], notes: list[str]) -> dict[str, pd.Series]:
+    """Markets that all have a price on the same days have had their holidays filled in.
+
+    The return after a filled day covers two days, and left as one it would seem to follow.
+    """
+    indexes = [own.index for own in closes.values()]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        return closes
+    moved = {name: own.sort_index().diff().ne(0) for name, own in closes.items()}
+    if carried := sum(int((~own).sum()) for own in moved.values()):
+        notes.append(f"{carried:,} closes equal the one before, and are taken as holidays.")
+    return {name: own.sort_index()[moved[name].to_numpy()] for name, own in closes.items()}
+
+
 def at_close(name: str, index: pd.Index, hours: TradingHours) -> Coverage:
     days = index.tz_localize(None).normalize() if isinstance(index, pd.DatetimeIndex) else None
     if days is None or not days.is_unique:

@@ -215,6 +215,8 @@ def own_clocks(
     only = [str(name) for name in np.atleast_1d(asked.difference_only or [])]
     check_names(list(covers), list(given), "--covers")
     check_names(only, list(given), "--difference-only")
+    if hours and asked.prices:
+        given = clock_stamps.without_carried_closes(given, notes)
     tidy = _tidied(given, asked.prices, notes)
     paces = {name: Pace.of(seconds(own.index)) for name, own in tidy.items()}
     coverages = _coverages(tidy, paces, hours, covers, asked.prices)
