@@ -237,7 +237,7 @@ studies:
   # The centred magnitude after filtering.
   centred: {replications: 150, series: 26, rows: 800, circulation: 0.08, scales: 4, noises: [gaussian, garch], fold_length: 50}
   # The centred magnitude with many series.
-  wide: {replications: 40, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50}
+  wide: {replications: 100, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50}
   # Error rate and power of the test of pairs.
   pairs: {replications: 400, series: 26, rows: 800, correlation: 0.3, lead: 0.32, draws: 399}
   # Error rate and power of the test of lags.

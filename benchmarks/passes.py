@@ -45,17 +45,23 @@ def one_pass(x: np.ndarray) -> float:
     return time.process_time() - began
 
 
-def measure(shape: tuple[int, ...], kind: str) -> tuple[float, dict[str, float], float]:
-    """Seconds a pass, the passes of each stage, and the process's peak in MB."""
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+
+
+def measure(shape: tuple[int, ...], kind: str) -> tuple[float, dict[str, float], float, float]:
+    """Seconds a pass, the passes of each stage, and the peak without the data and with them."""
     aotlib.analyse(simulate((300, 3), *KINDS[kind]))
+    idle = peak_megabytes()
     x, marks = simulate(shape, *KINDS[kind]), []
     with threadpool_limits(1):
         passes = [one_pass(x) for _ in range(3)]
         aotlib.analyse(x, progress=lambda step: marks.append((step, time.process_time())))
         marks.append(("", time.process_time()))
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+        peak = peak_megabytes()
         seconds = float(np.median(passes + [one_pass(x) for _ in range(4)]))
-    return seconds, {step: (end - at) / seconds for (step, at), (_, end) in pairwise(marks)}, peak
+    stages = {step: (end - at) / seconds for (step, at), (_, end) in pairwise(marks)}
+    return seconds, stages, idle, peak
 
 
 if __name__ == "__main__":
@@ -64,10 +70,11 @@ if __name__ == "__main__":
     kind = parser.parse_args().kind
     for title, (shape, target) in SHAPES.items():
         with get_context("spawn").Pool(1) as pool:
-            seconds, stages, peak = pool.apply(measure, (shape, kind))
+            seconds, stages, idle, peak = pool.apply(measure, (shape, kind))
         allowed = 4 * 8 * np.prod(shape) / 1e6 + 200
         print(f"{title}: a pass takes {1000 * seconds:.0f} ms")
         for step, cost in stages.items():
             print(f"  {step:34}{cost:6.1f}")
         print(f"  {'Passes in all':34}{sum(stages.values()):6.1f}  (target {target})")
         print(f"  {'Peak memory, MB':34}{peak:6.0f}  (target {allowed:.0f})")
+        print(f"  {'  of which Python and its imports':34}{idle:6.0f}")

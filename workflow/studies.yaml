@@ -59,7 +59,7 @@ centred: {stage: validation, quick: {replications: 3}, chunked: true,
   about: "The centred magnitude after filtering."}
 
 wide: {stage: validation, quick: {replications: 2}, chunked: true,
-  size: {replications: 40, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50},
+  size: {replications: 100, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50},
   about: "The centred magnitude with many series."}
 
 pairs: {stage: validation, quick: {replications: 10},

@@ -69,7 +69,7 @@ def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
 
     count, n = sums.lagged.shape[:2]
     patterns = np.zeros((1, count)) if flips is None else flips.astype(float)
-    A, swap = antisymmetric(sums.lagged), (sums.later - sums.earlier).reshape(count, -1)
+    A, swap = antisymmetric(sums.lagged), sums.later - sums.earlier
     values, B = np.empty((len(patterns), count + 1)), np.empty_like(A)
     for column, (kept, S0, S1, C) in enumerate(sums.whole_and_deleted()):
         # V is the same under every pattern, and so is each group's product with itself.
@@ -78,9 +78,11 @@ def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
         for one in B:
             own = dsyrk(1.0, one.T, 1.0, own, trans=1, lower=True, overwrite_c=True)
         for row, flipped in enumerate(patterns * kept):
-            moved, turned = (flipped @ part.reshape(count, -1) for part in (swap, A))
-            moved, turned = moved.reshape(n, n), turned.reshape(n, n)
-            residual = residual_scatter((S0 + moved).T, (S1 - moved).T, C - 2 * turned)
+            if flips is None:
+                residual = residual_scatter(S0, S1, C)
+            else:
+                moved, turned = (np.tensordot(flipped, part, 1) for part in (swap, A))
+                residual = residual_scatter((S0 + moved).T, (S1 - moved).T, C - 2 * turned)
             W = dpotri(root_of(residual), lower=True, overwrite_c=True)[0]
             total = ((1 - 2 * flipped) @ B.reshape(count, -1)).reshape(n, n)
             W *= dsyrk(1.0, total.T, -1.0, own, trans=1, lower=True)
