@@ -41,14 +41,14 @@ class PairTest(Result):
         return "\n".join([title, *lines, "Null: the pair looks the same backwards."])
 
 
-def directed_flows(
+def flow_columns(
     Q: Array,
     names: list[str],
     lead: Array | None = None,
     sign: Array | None = None,
     **extra: Array,
-) -> list[dict[str, Any]]:
-    """One row a pair with q = |Q|, largest first. `extra` columns follow Q's upper triangle.
+) -> dict[str, Array]:
+    """Sender, receiver, q = |Q| and sign, largest q first. `extra` follows Q's upper triangle.
 
     `lead` and `sign` are the `lead_matrix` and `sign_matrix` of the unfiltered series. Q alone
     cannot tell a lead from a lag of the opposite sign, so without them every sign is taken as 1.
@@ -58,16 +58,27 @@ def directed_flows(
     ahead = q if lead is None else np.where(lead[columns, rows] == 0, q, lead[columns, rows])
     senders, receivers = np.where(ahead >= 0, columns, rows), np.where(ahead >= 0, rows, columns)
     signs = np.where(Q[receivers, senders] >= 0, 1, -1) if sign is None else sign[rows, columns]
-    return [
-        {
-            "sender": names[senders[k]],
-            "receiver": names[receivers[k]],
-            "q": abs(float(q[k])),
-            "sign": int(signs[k]),
-        }
-        | {name: float(values[k]) for name, values in extra.items()}
-        for k in np.argsort(-np.abs(q), kind="stable")
-    ]
+    labels, order = np.array(names, dtype=object), np.argsort(-np.abs(q), kind="stable")
+    table = {
+        "sender": labels[senders],
+        "receiver": labels[receivers],
+        "q": np.abs(q).astype(float),
+        "sign": signs.astype(int),
+    } | {name: np.asarray(values, dtype=float) for name, values in extra.items()}
+    return {name: values[order] for name, values in table.items()}
+
+
+def directed_flows(
+    Q: Array,
+    names: list[str],
+    lead: Array | None = None,
+    sign: Array | None = None,
+    **extra: Array,
+) -> list[dict[str, Any]]:
+    """`flow_columns` as one row a pair."""
+    table = flow_columns(Q, names, lead, sign, **extra)
+    rows = zip(*(values.tolist() for values in table.values()), strict=True)
+    return [dict(zip(table, row, strict=True)) for row in rows]
 
 
 def record_flows(

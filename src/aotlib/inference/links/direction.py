@@ -4,6 +4,8 @@ Mixing and sensor noise let one series predict another, but equally well in both
 time, so they fail it.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from aotlib.core.types import Array
@@ -22,7 +24,10 @@ def forwards_scores(columns: Columns, link: Candidate) -> list[float]:
     terms += [(link.sender, lag) for lag in link.sent]
     rows = [columns.seen([(series, way * lag) for series, lag in terms]) for way in (1, -1)]
     if min(map(np.count_nonzero, rows)) < SPARE_ROWS:
-        return [0.0]
+        if len(terms) == 2:
+            return [0.0]
+        # Gaps on a rota can leave no whole row in one direction. One pair of values will do.
+        return forwards_scores(columns, replace(link, own={}, sent={link.lag: link.sent[link.lag]}))
     pairs = [(columns.padded(link.sender), columns.padded(link.receiver))]
     if (cleaned := columns.without_shared_shocks(link.sender, link.receiver)) is not None:
         pairs.append((cleaned[0], cleaned[1]))

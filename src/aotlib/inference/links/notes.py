@@ -10,6 +10,9 @@ from aotlib.inference.links.selection import most_terms
 NEAR_COPY = 0.995
 ADDS_UP = 1e-4
 """A weighted sum of the series with less than this share of their variance counts as constant."""
+EXACT = 0.9999
+FEW_SERIES = 4
+FEWEST_PAIRS = 8
 NAMED = 3
 
 
@@ -27,13 +30,22 @@ def regime_notes(
             f"A link has the longest delay searched, {lags} rows. Its true delay may be longer: "
             "search further."
         )
-    if n * lags > rows / 2 and n > 2:
+    if n * lags > rows / 2 and n > FEW_SERIES:
         notes.append(
             f"{n} series at {lags} delay{'s' * (lags > 1)} are too many for one model of "
-            f"{rows:,} rows. Each series is predicted from its {most_terms(rows)} most useful past "
-            "values at most, so a weak common driver can pass for a link."
+            f"{rows:,} rows, so each is predicted from {most_terms(rows)} past values at most. "
+            "A weak common driver can then pass for a link, and weak links are missed. To ask "
+            "about one pair, analyse it alone: --columns A,B."
+        )
+    if any(link["strength"] > EXACT for link in links):
+        notes.append(
+            "A link predicts its receiver almost exactly. That fits a delayed copy, and also two "
+            "pure cycles, whose order means nothing."
         )
     flat = np.diagonal(sums.total(0)) <= 0
+    apart = np.broadcast_to(sums.total_count(1), (n, n))[np.ix_(~flat, ~flat)]
+    if (apart < FEWEST_PAIRS).any():
+        notes.append("No lead is measured between series that were seldom observed one row apart.")
     if flat.any():
         notes.append(f"No lead is measured for {_some(names, flat)}: flat or never observed.")
     return notes + _redundancy(sums.covariance(0), names, rows, exact=not sums.scaled.has_gaps)

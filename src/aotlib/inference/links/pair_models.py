@@ -9,8 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from aotlib.core.types import Array
+from aotlib.inference.links.covariances import Covariances
 
+CONTRAST = np.array([[1.0, -1.0], [-1.0, 1.0]])
+"""How the log error variances, by direction and series, add up to the first series' lead."""
 PAIRS_AT_ONCE = 2048
+PAIRS_KEPT = 40 * PAIRS_AT_ONCE
+CORRECTS = 0.25
+PRICE_OF_GAPS = 6
 SMALLEST_SHARE = 1e-12
 """Of a pair's error variance that the two series do not share. Below it they are one series."""
 
@@ -23,7 +29,8 @@ class PairModels:
     the variance `variances[d, e, pair]`. Direction d is 0 for the past and 1 for the future.
     """
 
-    pairs: Array
+    first: Array
+    second: Array
     filters: Array
     variances: Array
 
@@ -37,41 +44,58 @@ class PairModels:
 
         A series predicts itself equally well both ways, so only the pair's errors remain.
         """
-        logs = np.log(self.variances)
-        return np.asarray((logs[0, 0] - logs[0, 1]) - (logs[1, 0] - logs[1, 1]))
+        return np.asarray(np.einsum("de,dep->p", CONTRAST, np.log(self.variances)))
 
     @property
     def sign(self) -> Array:
-        """Of the leader's largest coefficient in the other series' equation."""
+        """Of the leader's main coefficient in the other series' equation."""
         past = self.filters[0, 1:]
         coefficients = -np.where(self.lead >= 0, past[:, 1, 0], past[:, 0, 1])
-        return np.where(coefficients.max(axis=0) >= -coefficients.min(axis=0), 1, -1)
+        main = coefficients[main_delay(coefficients) - 1, np.arange(len(self.first))]
+        return np.where(main >= 0, 1, -1)
 
 
-def pair_covariances(values: Array, first: Array, second: Array) -> Array:
-    """Lags x 2 x 2 x pairs."""
-    both = np.array([first, second])
-    return values.reshape(len(values), -1).take(both[:, None] * values.shape[1] + both, axis=1)
+def main_delay(coefficients: Array) -> Array:
+    """The delay at which each effect arrives, from its coefficients: delays x effects.
+
+    It is that of the largest coefficient, unless this only takes back the one before it, as
+    happens when the receiver's own memory would carry the effect on for too long.
+    """
+    effects, main = np.arange(coefficients.shape[1]), np.abs(coefficients).argmax(axis=0)
+    while True:
+        here, before = coefficients[main, effects], coefficients[main - 1, effects]
+        back = (main > 0) & (before * here < -CORRECTS * here**2)
+        if not back.any():
+            return np.asarray(main + 1)
+        main = main - back
 
 
-def fit_pairs(values: Array, rows: Array, first: Array, second: Array) -> Iterator[PairModels]:
-    """Each pair at its order by AIC, given its count of `rows`. Order zero is left out."""
-    found: dict[int, list[PairModels]] = {}
-    for start in range(0, len(first), PAIRS_AT_ONCE):
-        some = slice(start, start + PAIRS_AT_ONCE)
-        gamma = pair_covariances(values, first[some], second[some])
-        for models in _best_orders(gamma, rows[some], start):
-            found.setdefault(models.order, []).append(models)
-    for order in sorted(found):
-        parts = found.pop(order)
-        yield PairModels(
-            np.concatenate([part.pairs for part in parts]),
-            np.concatenate([part.filters for part in parts], axis=-1),
-            np.concatenate([part.variances for part in parts], axis=-1),
-        )
+def fit_pairs(moments: Covariances) -> Iterator[PairModels]:
+    """Each pair that has rows enough for a model, at its best order."""
+    n, sums = moments.n_series, moments.sums
+    varies = np.diagonal(sums.total(0)) > 0
+    first, second = np.nonzero(np.triu(varies & varies[:, None], 1))
+    counts = sums.total_count(1)
+    rows = np.broadcast_to(np.minimum(counts, counts.T), (n, n))
+    for kept in range(0, len(first), PAIRS_KEPT):
+        found: dict[int, list[PairModels]] = {}
+        for start in range(kept, min(kept + PAIRS_KEPT, len(first)), PAIRS_AT_ONCE):
+            i, j = first[start : start + PAIRS_AT_ONCE], second[start : start + PAIRS_AT_ONCE]
+            for models in _best_orders(moments, rows[i, j], i, j):
+                found.setdefault(models.order, []).append(models)
+        for parts in found.values():
+            fields = zip(*(vars(part).values() for part in parts), strict=True)
+            yield PairModels(*(np.concatenate(field, axis=-1) for field in fields))
 
 
-def _best_orders(gamma: Array, rows: Array, offset: int) -> Iterator[PairModels]:
+def _best_orders(moments: Covariances, rows: Array, i: Array, j: Array) -> Iterator[PairModels]:
+    both, values = np.array([i, j]), moments.values
+    gamma = values.reshape(len(values), -1).take(both[:, None] * moments.n_series + both, axis=1)
+    # Akaike's price of a coefficient. Sums over different rows are noisier than one record's
+    # could be, which long models mistake for structure, so the price rises with the gaps.
+    scaled = moments.sums.scaled
+    lost = 1 - rows / (scaled.rows - len(scaled.lengths)) if scaled.has_gaps else 0
+    price = 2 + PRICE_OF_GAPS * lost
     lags, count = len(gamma) - 1, gamma.shape[-1]
     filters = np.zeros((2, 1, 2, 2, count))
     filters[:, 0, 0, 0] = filters[:, 0, 1, 1] = 1
@@ -86,7 +110,7 @@ def _best_orders(gamma: Array, rows: Array, offset: int) -> Iterator[PairModels]
             sound &= (size > SMALLEST_SHARE * variances.prod(axis=1)).all(axis=0)
             sound &= (variances > 0).all(axis=(0, 1)) & (rows > 4 * order + 3)
             # Hurvich and Tsai's correction keeps short records from the highest orders.
-            penalty = 2 * rows * (4 * order + 3) / (rows - 2 * order - 3)
+            penalty = price * rows * (4 * order + 3) / (rows - 2 * order - 3)
             scores.append(np.where(sound, rows * np.log(size[0]) + penalty, np.inf))
             fits.append((filters, variances))
             if order < lags:
@@ -95,7 +119,7 @@ def _best_orders(gamma: Array, rows: Array, offset: int) -> Iterator[PairModels]
     best = np.where(np.isfinite(scores[1]), 1 + np.argmin(scores[1:], axis=0), 0)
     for order in np.unique(best[best > 0]):
         pairs = np.flatnonzero(best == order)
-        yield PairModels(offset + pairs, fits[order][0][..., pairs], fits[order][1][..., pairs])
+        yield PairModels(i[pairs], j[pairs], fits[order][0][..., pairs], fits[order][1][..., pairs])
 
 
 def _next_order(gamma: Array, filters: Array, errors: Array, size: Array) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from aotlib.core.types import Array
 from aotlib.inference.links.columns import Columns
+from aotlib.inference.links.pair_models import main_delay
 from aotlib.inference.links.selection import Term
 
 STAYS = 4.0
@@ -35,7 +36,8 @@ class Candidate:
 
     @property
     def lag(self) -> int:
-        return max(self.sent, key=lambda lag: abs(self.sent[lag]))
+        by_delay = [[self.sent.get(lag, 0.0)] for lag in range(1, max(self.sent) + 1)]
+        return int(main_delay(np.array(by_delay))[0])
 
     @property
     def sign(self) -> int:

@@ -1,0 +1,137 @@
+"""The standard error of each series' summed lead, from what each block of rows adds to it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from aotlib.core.types import Array, Span
+from aotlib.inference.links.covariances import SMOOTH, Covariances
+from aotlib.inference.links.pair_models import CONTRAST, PairModels
+
+SHORTEST_BLOCK = 10
+FEWEST_BLOCKS = 10
+ONE_EVENT = 0.75
+"""A series with this share of its variance in one block has no spread to be judged by."""
+SHARED_BLOCK_SUMS = 100
+"""Above this many series, the blocks' sums are formed one at a time and not kept."""
+
+
+class LeadErrors:
+    """Gathers the slopes of the pairs' leads in their covariances (the delta method).
+
+    `cross[l, i, j]` is the slope of i's lead over j in the covariance of i with j's past, and
+    `own[l, i, j]` its slope in i's autocovariance. j's lead over i has the opposite slopes.
+    """
+
+    def __init__(self, moments: Covariances):
+        self.moments, self.top = moments, -1
+        self.cross, self.own = np.zeros((2, *moments.values.shape))
+        self.edges = np.zeros((len(moments.sums.blocks), moments.n_series))
+
+    def add(self, group: PairModels) -> None:
+        i, j, gradient = group.first, group.second, _gradient(group)
+        lags = slice(group.order + 1)
+        self.cross[lags, i, j], self.cross[lags, j, i] = gradient[:, 0, 1], -gradient[:, 1, 0]
+        self.own[lags, i, j], self.own[lags, j, i] = gradient[:, 0, 0], -gradient[:, 1, 1]
+        self.edges += _edge_shares(self.moments, group)
+        self.top = max(self.top, group.order)
+
+    def p_values(self, leads: Array) -> Array:
+        """Two-sided, that each series' summed lead is zero."""
+        from scipy.special import stdtr
+
+        sums = self.moments.sums
+        # Neighbouring blocks of a few rows are far from independent.
+        count = min(len(sums.blocks), max(sums.scaled.rows // SHORTEST_BLOCK, FEWEST_BLOCKS))
+        if count < 3:
+            return np.ones(len(leads))
+        merged = np.arange(count) * len(sums.blocks) // count
+        shares = np.add.reduceat(self._shares(), merged)
+        error = np.sqrt((shares**2).sum(axis=0) * count / (count - 1))
+        blocks = (sums.scaled.z[start:stop] for start, stop in sums.blocks)
+        squares = np.add.reduceat([np.einsum("ti,ti->i", z, z) for z in blocks], merged)
+        judged = (error > 0) & (squares.max(axis=0) < ONE_EVENT * squares.sum(axis=0))
+        return np.asarray(2 * stdtr(count - 1, -np.abs(leads) / np.where(judged, error, np.inf)))
+
+    def _shares(self) -> Array:
+        """How far each block moves each series' summed lead: blocks x series."""
+        moments, sums, shares = self.moments, self.moments.sums, self.edges.copy()
+        wide = sums.n_series > SHARED_BLOCK_SUMS
+        # Single precision is ample for a standard error.
+        precision = np.float32 if wide else np.float64
+        z = sums.scaled.z.astype(precision, copy=False)
+        for lag in range(self.top + 1):
+            divisor, count_lag = moments.divisors[lag], lag * moments.by_count
+            mean, slopes = (sums.total(lag) / divisor).astype(precision), self.cross[lag] / divisor
+            slopes = slopes.astype(precision)
+            own_slopes = (np.diag(self.own[lag].sum(axis=1)) - self.own[lag]) / np.diagonal(
+                divisor
+            )[:, None]
+            products = _by_block(z, sums.blocks, lag) if wide else sums.products(lag)
+            counts = (
+                _by_block(sums.scaled.seen, sums.blocks, count_lag)
+                if wide
+                else sums.counts(count_lag)
+            )
+            variances = np.empty_like(shares)
+            for k, (product, count) in enumerate(zip(products, counts, strict=True)):
+                surprise = product - count * mean
+                variances[k] = np.diagonal(surprise)
+                shares[k] += np.einsum("ij,ij->i", surprise, slopes)
+                shares[k] -= np.einsum("ij,ij->j", surprise, slopes)
+            shares += variances @ own_slopes
+        return shares
+
+
+def _gradient(group: PairModels) -> Array:
+    """The slope of each pair's lead in its covariances: lags x 2 x 2 x pairs.
+
+    An error variance is least at the fitted filter, so the filter may be held fixed.
+    """
+    filters, terms = group.filters, group.order + 1
+    weighted = filters * (CONTRAST[..., None] / group.variances)[:, None, :, None]
+    gradient = np.empty((terms, 2, 2, len(group.first)))
+    for lag in range(terms):
+        near, far = weighted[:, : terms - lag], filters[:, lag:]
+        both = np.einsum("daesp,daetp->dstp", near, far)
+        gradient[lag] = (both[0] + both[1].swapaxes(0, 1)) * (2 if lag else 1)
+    return gradient
+
+
+def _by_block(x: Array, blocks: list[Span], lag: int) -> Iterator[Array]:
+    for start, stop in blocks:
+        yield x[max(start, lag) : stop].T @ x[max(start - lag, 0) : max(stop - lag, 0)]
+
+
+def _edge_shares(moments: Covariances, group: PairModels) -> Array:
+    """What turns a block's lagged sums into its sums of squared errors, for smooth pairs.
+
+    The two differ by the filters' run-off past the block's edges. It cancels over the record,
+    but where errors are small beside the series it would swamp the spread between blocks.
+    """
+    sums, order, n = moments.sums, group.order, moments.n_series
+    z, i, j = sums.scaled.z, group.first, group.second
+    shares = np.zeros((len(sums.blocks), n))
+    variances = np.diagonal(moments.values[0])[np.array([i, j])]
+    smooth = np.flatnonzero((group.variances < SMOOTH * variances).any(axis=(0, 1)))
+    if len(smooth) == 0:
+        return shares
+    cuts = np.array([start for start, _ in sums.blocks[1:]], dtype=int)
+    # before[r, a, cut] is the row that term a of a filter meets r rows past the cut, if earlier.
+    back = np.arange(order)[:, None] - np.arange(order + 1)
+    rows = cuts + back[..., None]
+    before = z[np.clip(rows, 0, len(z) - 1)] * ((back[..., None] < 0) & (rows >= 0))[..., None]
+    before = before.transpose(3, 1, 0, 2).reshape(n, order + 1, -1)
+    divisor = np.broadcast_to(moments.divisors[0], (n, n))
+    for some in np.array_split(smooth, 1 + len(smooth) * before[0].size // 500_000):
+        filters = group.filters[..., some]
+        filters = np.array([filters[0], filters[1, ::-1]]).transpose(3, 4, 0, 2, 1)
+        filters = filters.reshape(2, len(some), 4, order + 1)
+        run_off = filters[0] @ before[i[some]] + filters[1] @ before[j[some]]
+        squares = (run_off**2).reshape(len(some), 4, order, len(cuts)).sum(axis=2)
+        weights = (CONTRAST[..., None] / group.variances[..., some]).reshape(4, -1)
+        at_cuts = np.einsum("pfc,fp->pc", squares, weights / divisor[i[some], j[some]])
+        change = -np.diff(at_cuts, axis=1, prepend=0, append=0)
+        np.add.at(shares.T, i[some], change)
+        np.add.at(shares.T, j[some], -change)
+    return shares
