@@ -13,6 +13,7 @@ PACKAGES = {
     "shared": Path(__file__).parent.parent / "scripts" / "shared",
 }
 IMPORT = re.compile(r"^\s*from ((?:aotlib|shared)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+STUB_IMPORT = re.compile(r"^from (\S+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
@@ -34,24 +35,40 @@ def _content(file: Path) -> bytes:
 
 
 @cache
+def _lazy_homes(package: str) -> dict[str, str]:
+    """The module behind each name that a package loads on first use, by its `__init__.pyi`."""
+    file = module_file(package)
+    if not (file and file.with_suffix(".pyi").is_file()):
+        return {}
+    lines = STUB_IMPORT.findall(_content(file.with_suffix(".pyi")).decode())
+    return {name: package + home for home, names in lines for name in re.findall(r"\w+", names)}
+
+
+@cache
 def _used_by(file: Path) -> set[Path]:
     """The modules that a file imports, even inside functions, and the templates named after it."""
     modules = [
         candidate
         for module, names in IMPORT.findall(_content(file).decode())
-        for candidate in (module, *(f"{module}.{name}" for name in re.findall(r"\w+", names)))
+        for name in re.findall(r"\w+", names)
+        for candidate in (module, _lazy_homes(module).get(name, f"{module}.{name}"))
     ]
     templates = (file.parent / "templates").glob(f"{file.stem}.*")
     return set(templates).union(*map(_files_of, modules))
 
 
-@cache
-def code_digest(script: Path, *modules: str) -> str:
+def code_files(script: Path, *modules: str) -> set[Path]:
     """`modules` are those that the script imports by a name known only at run time."""
     seen: set[Path] = set()
     waiting = {script}.union(*map(_files_of, modules))
     while waiting:
         seen |= waiting
         waiting = {used for file in waiting for used in _used_by(file)} - seen
-    digests = sorted(hashlib.sha256(_content(file)).digest() for file in seen)
+    return seen
+
+
+@cache
+def code_digest(script: Path, *modules: str) -> str:
+    files = code_files(script, *modules)
+    digests = sorted(hashlib.sha256(_content(file)).digest() for file in files)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
