@@ -135,7 +135,7 @@ def complete_rows(stack: Stack, shortest: int) -> tuple[Stack, Array]:
     whole: Array = np.ones(len(stack), dtype=bool)
     stretch = stack.stretch
     if stack.has_gaps():
-        whole = ~np.isnan(stack.values).any(axis=1)
+        whole = np.isnan(stack.values).sum(axis=1) == 0
         # A skipped time has no row in the input, so it does not break a run.
         breaks = ~whole if stack.absent is None else ~whole & ~stack.absent
         stretch = np.cumsum(breaks | firsts(stretch))

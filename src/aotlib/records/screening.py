@@ -31,7 +31,7 @@ def _counts(values: Array, within: Array, named: bool) -> bool:
     steps = np.diff(values)[within]
     steps = steps[np.isfinite(steps)]
     if named:
-        return np.count_nonzero(steps) >= 2 and evenly_stepped(steps, 0.7)
+        return bool(np.count_nonzero(steps) >= 2) and evenly_stepped(steps, 0.7)
     usual = np.median(steps) if len(steps) >= FEWEST_STEPS else 0
     return bool(usual and np.mean(np.abs(steps - usual) <= 1e-6 * abs(usual)) >= 0.99)
 

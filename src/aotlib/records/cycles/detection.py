@@ -209,8 +209,9 @@ def without_cycles(stack: Stack, step: Step, notes: list[str]) -> Stack:
         return stack
     spent = (np.isnan(stack.values).sum() - np.isnan(given.values).sum()) / len(stack.names)
     cost = f" at the cost of {spent:,.0f} rows" if spent else ""
+    what = " and ".join(filter(None, [", ".join(found[:-1]), found[-1]]))
     notes.append(
-        f"Removed {', '.join(found[:-1])}{' and ' * (len(found) > 1)}{found[-1]}{cost}, since series that share a repeating mean at "
-        "different phases seem to lead one another (--no-cycles)."
+        f"Removed {what}{cost}, since series that share a repeating mean at different phases "
+        "seem to lead one another (--no-cycles)."
     )
     return _flatten_pure_cycles(given, stack)
