@@ -16,7 +16,6 @@ CONTRAST = np.array([[1.0, -1.0], [-1.0, 1.0]])
 PAIRS_AT_ONCE = 2048
 PAIRS_KEPT = 40 * PAIRS_AT_ONCE
 CORRECTS = 0.25
-PRICE_OF_GAPS = 6
 SMALLEST_SHARE = 1e-12
 """Of a pair's error variance that the two series do not share. Below it they are one series."""
 
@@ -91,11 +90,9 @@ def fit_pairs(moments: Covariances) -> Iterator[PairModels]:
 def _best_orders(moments: Covariances, rows: Array, i: Array, j: Array) -> Iterator[PairModels]:
     both, values = np.array([i, j]), moments.values
     gamma = values.reshape(len(values), -1).take(both[:, None] * moments.n_series + both, axis=1)
-    # Akaike's price of a coefficient. Sums over different rows are noisier than one record's
-    # could be, which long models mistake for structure, so the price rises with the gaps.
     scaled = moments.sums.scaled
     lost = 1 - rows / (scaled.rows - len(scaled.lengths)) if scaled.has_gaps else 0
-    price = 2 + PRICE_OF_GAPS * lost
+    disagreement = np.sqrt(lost / np.maximum(rows, 1))
     lags, count = len(gamma) - 1, gamma.shape[-1]
     filters = np.zeros((2, 1, 2, 2, count))
     filters[:, 0, 0, 0] = filters[:, 0, 1, 1] = 1
@@ -109,9 +106,16 @@ def _best_orders(moments: Covariances, rows: Array, i: Array, j: Array) -> Itera
             # Covariances over different rows need not be those of any process: stop there.
             sound &= (size > SMALLEST_SHARE * variances.prod(axis=1)).all(axis=0)
             sound &= (variances > 0).all(axis=(0, 1)) & (rows > 4 * order + 3)
-            # Hurvich and Tsai's correction keeps short records from the highest orders.
-            penalty = price * rows * (4 * order + 3) / (rows - 2 * order - 3)
-            scores.append(np.where(sound, rows * np.log(size[0]) + penalty, np.inf))
+            # Sums over different rows disagree, and large coefficients turn that into a fit. So
+            # each error variance is raised by what the disagreement could have taken from it.
+            doubt = np.zeros(count)
+            if scaled.has_gaps:
+                weight = np.einsum("aesp,aesp->p", filters[0], filters[0]) - 2
+                doubt = disagreement * np.sqrt(order) * weight
+            doubted = size[0] + doubt * (variances[0].sum(axis=0) + doubt)
+            # Akaike's criterion, with Hurvich and Tsai's correction for short records.
+            penalty = 2 * rows * (4 * order + 3) / (rows - 2 * order - 3)
+            scores.append(np.where(sound, rows * np.log(doubted) + penalty, np.inf))
             fits.append((filters, variances))
             if order < lags:
                 filters, errors = _next_order(gamma, filters, errors, size)
