@@ -20,13 +20,10 @@ PUBLISHERS = {
 }
 
 
-def _stamp(label: Any) -> str:
-    return str(label).removesuffix(" 00:00:00")
-
-
 def values_digest(values: pd.Series) -> str:
     """Of one `date,value` line a row, at seven digits, so a file's layout does not matter."""
-    lines = (f"{_stamp(label)},{value:.7g}\n" for label, value in values.dropna().items())
+    known = values.dropna()
+    lines = map("{},{:.7g}\n".format, known.index.astype(str).tolist(), known.tolist())
     return hashlib.sha256("".join(lines).encode()).hexdigest()
 
 
@@ -38,6 +35,7 @@ def manifest_row(
     `publisher` says where a download gets the series. Of a supplied file we know only its name.
     """
     known = values.dropna()
+    first, last = known.index[[0, -1]].astype(str) if len(known) else ("", "")
     provider = listing.get("provider", "")
     with file.open("rb") as stream:
         digest = hashlib.file_digest(stream, "sha256").hexdigest()
@@ -48,8 +46,8 @@ def manifest_row(
         "source": {"simulated": "simulated", "download": "downloaded"}.get(data, file.name),
         "publisher": "" if data == "simulated" else PUBLISHERS.get(provider, provider),
         "ticker": "" if data == "simulated" else listing.get("ticker", ""),
-        "first": _stamp(known.index[0]) if len(known) else "",
-        "last": _stamp(known.index[-1]) if len(known) else "",
+        "first": first,
+        "last": last,
         "rows": len(known),
         "file_sha256": digest,
         "values_sha256": values_digest(known),
