@@ -157,6 +157,8 @@ design:
 clocks:
   # Blocks of time whose signs are flipped; half and twice as many are also tried.
   blocks: 64
+  # Trading days up to which links are sought by closing time.
+  lags: 12
 
 event_study:
   # Days on each side of a crisis entry.

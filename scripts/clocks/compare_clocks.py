@@ -16,8 +16,8 @@ def main(job: Job) -> None:
             for name, own in episodes.groupby("regime", sort=False)
         },
         winsorise=settings["prices"]["winsorise"],
-        blocks=settings["clocks"]["blocks"],
         seed=settings["seed"],
+        **settings["clocks"],
         **settings["test"],
     )
     job.write_csv("flows", comparison.flows)

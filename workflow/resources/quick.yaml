@@ -4,6 +4,7 @@
 quick: true
 chunks: 1
 test: {draws: 499}
+clocks: {lags: 2}
 stability:
   posterior_paths: 20
   stress_factors: [mean_absolute]

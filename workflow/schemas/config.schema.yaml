@@ -246,6 +246,9 @@ properties:
       blocks: {type: integer, minimum: 16,
         default: 64,
         description: "Blocks of time whose signs are flipped; half and twice as many are also tried."}
+      lags: {type: integer, minimum: 1,
+        default: 12, quick: 2,
+        description: "Trading days up to which links are sought by closing time."}
 
   event_study:
     properties:

@@ -70,6 +70,7 @@ def compare_clocks(
     *,
     winsorise: float = 0.0,
     blocks: int = 64,
+    lags: int | None = None,
     draws: int = 999,
     alpha: float = 0.05,
     seed: int = 0,
@@ -77,7 +78,8 @@ def compare_clocks(
     """One estimator on both clocks: matching by date is giving every series the same close.
 
     Each clock and regime is its own family of pairs. The summary also counts the survivors with
-    twice and half the blocks, and holds the links that the full test finds by closing time.
+    twice and half the blocks, and holds the links that the full test finds by closing time,
+    at delays up to `lags` days.
     """
     try:
         times = closing_times(list(closes), catalogue)
@@ -109,7 +111,7 @@ def compare_clocks(
                 | {"pairs": len(test.flows), "survivors": counts[0]}
                 | {"survivors_low": min(counts), "survivors_high": max(counts)}
             )
-    full = clock_test({WHOLE: whole}, draws, stream(seed, "clocks", "links"), alpha)
+    full = clock_test({WHOLE: whole}, draws, stream(seed, "clocks", "links"), alpha, depth=lags)
     summary = {
         "alpha": alpha,
         "blocks": blocks,

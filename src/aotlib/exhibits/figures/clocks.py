@@ -13,12 +13,11 @@ CLOCKS = {"dates": ("By date", VERMILION), "closes": ("By closing time", BLUE)}
 
 
 def _matrix(axes: Axes, flows: list[dict[str, Any]], order: list[str], alpha: float) -> Any:
-    q = np.zeros((len(order), len(order)))
+    q, p = np.zeros((len(order), len(order))), np.ones((len(order), len(order)))
     for flow in flows:
         at = order.index(flow["sender"]), order.index(flow["receiver"])
-        q[at] = flow["q"]
-        if flow["p_adjusted"] <= alpha:
-            axes.plot(*at[::-1], "o", color="black", markersize=1.8, mec="white", mew=0.3)
+        q[at], p[at] = flow["q"], flow["p_adjusted"]
+    axes.plot(*np.nonzero(p.T <= alpha), "o", color="black", markersize=1.8, mec="white", mew=0.3)
     names = [label(name, 12) for name in order]
     axes.set_xticks(range(len(order)), names, rotation=90, size=6)
     axes.set_yticks(range(len(order)), names, size=6)
