@@ -17,7 +17,7 @@ def _matrix(axes: Axes, flows: list[dict[str, Any]], order: list[str], alpha: fl
     for flow in flows:
         at = order.index(flow["sender"]), order.index(flow["receiver"])
         q[at], p[at] = flow["q"], flow["p_adjusted"]
-    axes.plot(*np.nonzero(p.T <= alpha), "o", color="black", markersize=1.8, mec="white", mew=0.3)
+    axes.plot(*np.nonzero(p <= alpha)[::-1], "ko", markersize=1.8, mec="white", mew=0.3)
     names = [label(name, 12) for name in order]
     axes.set_xticks(range(len(order)), names, rotation=90, size=6)
     axes.set_yticks(range(len(order)), names, size=6)
