@@ -9,6 +9,7 @@ import pytest
 from aotlib import InputError, analyse
 from aotlib.errors import AnalysisWarning
 from aotlib.records.clock_hours import TradingHours
+from aotlib.records.clock_kinds import close_at_different_times
 from aotlib.records.clock_options import Clocks
 from aotlib.records.clocks import own_clocks
 from aotlib.records.options import Preparation
@@ -51,6 +52,12 @@ def test_gaps_on_one_clock_are_not_unequal_clocks(step, gaps):
     frame = pd.DataFrame(rng.standard_normal((400, 4)), index).mask(lost)
     assert own_clocks(frame) is None
     assert own_clocks({name: own.dropna() for name, own in frame.items()}) is None
+
+
+def test_times_of_day_count_only_where_they_differ():
+    a, b = (own.index for own in systems.closes(0, days=50, hours=(6, 21)).values())
+    assert close_at_different_times([a, b])
+    assert not close_at_different_times([a, b - pd.Timedelta(hours=15), b.normalize()])
 
 
 def test_midnight_in_each_markets_zone_is_a_date():

@@ -30,6 +30,13 @@ def calendar_dates(index: pd.Index) -> pd.DatetimeIndex | None:
     return local if local.is_normalized else None
 
 
+def close_at_different_times(indexes: Sequence[pd.Index]) -> bool:
+    """Whether daily stamps give times of day that differ, which dates alone would lose."""
+    timed = [index for index in indexes if calendar_dates(index) is None]
+    usual = {np.quantile(seconds(index) % DAY, 0.5, method="lower") for index in timed}
+    return len(usual) > 1
+
+
 @dataclass(frozen=True)
 class Pace:
     """The usual step in seconds, and the share of steps that are that long."""
