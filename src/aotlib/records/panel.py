@@ -99,7 +99,7 @@ def prepare(
 ) -> Panel:
     """The complete rows, in order. Trials, gaps and long steps all begin a new stretch.
 
-    Unlike `prepare_record`, this leaves no series out and removes no cycle.
+    Unlike `prepare_record`, this leaves no series out, applies no codes and removes no cycle.
     """
     asked = Preparation(
         columns,
@@ -110,9 +110,7 @@ def prepare(
         screen=False,
     )
     notes: list[str] = []
-    stack, attrs = arrange(data, asked, notes)
-    stack, _ = transformed(
-        broken_at_long_steps(stack), asked, attrs.get("transform_codes", {}), notes
-    )
+    stack, _ = arrange(data, asked, notes)
+    stack, _ = transformed(broken_at_long_steps(stack), asked, {}, notes)
     kept = only_complete_rows(stack)
     return Panel.of(kept, len(stack) - len(kept))
