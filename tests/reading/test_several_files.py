@@ -188,3 +188,12 @@ def test_a_rate_times_rows_that_have_none(written):
 def test_the_options_import_without_pandas():
     code = "import sys, aotlib.io.reading.options; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_daily_files_stamped_with_different_closing_times_keep_them(tmp_path):
+    days = pd.bdate_range("2015", periods=60)
+    for name, hour in (("east", 7), ("west", 21)):
+        stamps = pd.Index(days + pd.Timedelta(hours=hour), name="date")
+        pd.DataFrame({"close": 50.0 + np.arange(60) % 7}, stamps).to_csv(tmp_path / f"{name}.csv")
+    loaded = load_files([tmp_path / "east.csv", tmp_path / "west.csv"], prices=True)
+    assert loaded.prices and [own.index[0].hour for own in loaded.data.values()] == [7, 21]

@@ -110,6 +110,6 @@ use rule job as assemble_analysis with:
     output:
         analysis="results/analysis.json",
     params:
-        **job("extensions/assemble_analysis"),
+        **job("extensions/assemble_analysis", module="aotlib.analysis.questions.magnitude"),
     log:
         "logs/assemble_analysis.log",

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
 import numpy as np
+import pandas as pd
 
 from aotlib.analysis.document import Place
 from aotlib.analysis.settings import Settings
@@ -14,7 +15,7 @@ from aotlib.errors import warn
 from aotlib.inference.centred import centred_magnitude
 from aotlib.inference.estimates import Estimates, estimate_episodes, estimate_regime
 from aotlib.inference.links import lead_matrix, sign_matrix
-from aotlib.inference.pairs import directed_flows
+from aotlib.inference.pairs import flow_columns
 from aotlib.inference.reversal import cell_reversal_test
 from aotlib.inference.stepdown import romano_wolf
 
@@ -110,17 +111,22 @@ def estimate_cell(
     }
 
 
-def cell_flows(cell: Mapping[str, Any]) -> list[dict[str, Any]]:
+def cell_flow_table(cell: Mapping[str, Any]) -> pd.DataFrame:
     """Each pair's flow from the series that leads, with its sign, largest first.
 
     A cell that an earlier release stored has Q alone. It is read as the paper does, with no sign.
     """
     if cell.get("pairs"):
-        return list(cell["pairs"])
+        return pd.DataFrame(cell["pairs"])
     Q, names = np.array(cell["Q"], dtype=float), list(cell["net_flows"])
-    if "flow_order" in cell:
-        return directed_flows(Q, names, np.array(cell["flow_order"]), np.array(cell["flow_sign"]))
-    return [{k: v for k, v in flow.items() if k != "sign"} for flow in directed_flows(Q, names)]
+    if "flow_order" not in cell:
+        return pd.DataFrame(flow_columns(Q, names)).drop(columns="sign")
+    order, sign = np.array(cell["flow_order"]), np.array(cell["flow_sign"])
+    return pd.DataFrame(flow_columns(Q, names, order, sign))
+
+
+def cell_flows(cell: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return list(cell_flow_table(cell).to_dict("records"))
 
 
 def joint_test(record: Record, settings: Settings) -> list[TestedCell]:

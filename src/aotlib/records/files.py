@@ -18,6 +18,7 @@ from aotlib.io.reading.periods import read_periods
 from aotlib.io.reading.signals import Cube
 from aotlib.records import series_files
 from aotlib.records.array_files import as_stored, cube_trials, roles_of
+from aotlib.records.clock_kinds import close_at_different_times
 from aotlib.records.prices import ragged_returns, warn_of_misprints
 
 Data: TypeAlias = np.ndarray | pd.DataFrame | list[pd.DataFrame] | dict[str, pd.Series]
@@ -167,7 +168,8 @@ def _combined(
     spread = len(columns) > 1 and series_files.share_no_column(tables)
     if None not in main and not spread:
         exports = any(table.shape[1] > 1 and is_price_export(table) for table in tables)
-        if (prices or exports) and all(map(series_files.is_daily, tables)):
+        daily = (prices or exports) and all(map(series_files.is_daily, tables))
+        if daily and not close_at_different_times([table.index for table in tables]):
             files = dict(zip(names, paths, strict=True))
             column = main.pop() if len(main) == 1 else None
             closes = series_files.daily_closes(files, column, options, prices)

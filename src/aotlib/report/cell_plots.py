@@ -111,15 +111,15 @@ def network(axes: Axes, cell: Cell, alpha: float, size: float = 8) -> None:
     axes.set_axis_off()
 
 
-def by_scale(axes: Axes, cells: Sequence[Cell], field: str, margins: Sequence[float]) -> None:
-    """A magnitude with its interval, scale by scale, one line a regime."""
+def by_scale(axes: Axes, cells: Sequence[Cell], field: str, margins: Any) -> None:
+    """A magnitude by scale, one line a regime. `margins` is one row, or those below and above."""
     colours = regime_colours([cell["regime"] for cell in cells])
     scales = list(dict.fromkeys(cell["scale"] for cell in cells))
     for k, ((regime, colour), marker) in enumerate(zip(colours.items(), cycle("os^Dv"))):
         own = [j for j, cell in enumerate(cells) if cell["regime"] == regime]
         shift = 0.4 * ((k + 0.5) / len(colours) - 0.5)
         x = [scales.index(cells[j]["scale"]) + shift for j in own]
-        y, error = numbers([cells[j][field] for j in own]), numbers(margins)[own]
+        y, error = numbers([cells[j][field] for j in own]), numbers(margins)[..., own]
         axes.errorbar(x, y, error, fmt=marker, color=colour, label=label(regime), linewidth=0.9)
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set_xticks(range(len(scales)), scales)

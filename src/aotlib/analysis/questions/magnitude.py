@@ -9,6 +9,7 @@ from aotlib.analysis.cells import (
     CELL_COLUMNS,
     EstimatedCell,
     TestedCell,
+    cell_flow_table,
     cell_flows,
     estimate_cell,
     joint_test,
@@ -82,7 +83,11 @@ def cell_table(cells: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
 
 def flow_table(cells: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """With a `p_adjusted` column once pairs have been tested."""
-    return table_by_cell([cell for cell in cells if "Q" in cell], cell_flows)
+    tables = {(own["regime"], own["scale"]): cell_flow_table(own) for own in cells if "Q" in own}
+    if not tables:
+        return pd.DataFrame()
+    joined = pd.concat(tables, names=["regime", "scale"])
+    return joined.reset_index(["regime", "scale"]).reset_index(drop=True)
 
 
 def net_flow_table(cells: Sequence[Mapping[str, Any]]) -> pd.DataFrame:

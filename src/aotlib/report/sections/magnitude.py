@@ -78,11 +78,11 @@ def cells(found: MagnitudeAnswer, document: Document) -> list[Part]:
         _table(measured, document),
     ]
     if len(measured) > 1:
-        high, centre = (
-            numbers([cell[key] for cell in measured])
-            for key in ("sigma_centred_high", "sigma_centred")
+        low, centre, high = (
+            numbers([cell[f"sigma_centred{end}"] for cell in measured])
+            for end in ("_low", "", "_high")
         )
-        plot = (cell_plots.by_scale, measured, "sigma_centred", (high - centre).tolist())
+        plot = (cell_plots.by_scale, measured, "sigma_centred", [centre - low, high - centre])
         parts.append(picture("The centred magnitude by regime and scale", 2.5, *plot))
     lead = leading_cell(measured)
     shortest, longest = (figure_text(lead["half_lives"][end]) for end in (0, -1))
