@@ -40,7 +40,8 @@ def escape(text: object) -> str:
 def escape_figures(text: object) -> str:
     """Escaped prose, with true minus signs and powers of ten."""
     escaped = re.sub(r"(?<![\w.])-(?=\d)", "$-$", escape(text)).replace("0e+00", "0")
-    powers = re.sub(r"\b(\d)e-0?(\d+)", r"$\1\\times10^{-\2}$", escaped)
+    tied = re.sub(r"\b([tp]) = ", r"$\1 =$~", escaped)
+    powers = re.sub(r"\b(\d)e-0?(\d+)", r"$\1\\times10^{-\2}$", tied)
     return powers.replace(r"$1\times", "$")
 
 

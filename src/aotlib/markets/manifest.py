@@ -15,7 +15,7 @@ PUBLISHERS = {
     "yahoo": "Yahoo Finance",
     "fred": "FRED",
     "moex": "Moscow Exchange",
-    "ofr": "OFR",
+    "ofr": "Office of Financial Research",
     "gpr": "Caldara and Iacoviello",
 }
 
