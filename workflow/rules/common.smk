@@ -105,8 +105,8 @@ def study_chunks(wildcards):
 
 
 def study_priority(wildcards):
-    """The short studies go last, so that no core ends the run alone on a long one."""
-    return 0 if STUDY[wildcards.study].get("chunked") else -1
+    """The paper's short studies go last, so that no core ends the run alone on a long one."""
+    return -1 if wildcards.stage == "validation" else -2
 
 
 def files_named_in(table):
