@@ -259,3 +259,5 @@ studies:
   # Size and power of the arrow test. `missing` is the share of values removed for its power with
   # gaps.
   arrow: {replications: 80, series: 26, rows: 800, missing: 0.05, draws: 199}
+  # Planted links found, turned round and invented, in six kinds of network.
+  links: {replications: 100}

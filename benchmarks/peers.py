@@ -1,62 +1,80 @@
-"""Beside statsmodels' Granger tests and tigramite's PCMCI, on simulated 26 by 800 panels.
+"""`link_test` beside conditional Granger tests and tigramite's PCMCI, on simulated networks.
 
-They ask whether one series helps to predict another, which is true in both systems here. Their
-"false alarms" are false only if read as an arrow. Needs: pip install tigramite
+usage: peers.py [SAMPLES]. Needs: pip install tigramite
+
+All three control the familywise error at 5%. The peers are told the longest planted delay, and
+`link_test` searches its default 12. They ask whether one series helps to predict another, which
+mixing makes true, so their false links there are false only if read as leads.
 """
 
-import contextlib
-import io
 import sys
-from functools import partial
+import time
+from collections.abc import Callable
 from itertools import permutations
 
 import numpy as np
-from statsmodels.tsa.stattools import grangercausalitytests
+from statsmodels.tsa.api import VAR
 from threadpoolctl import threadpool_limits
 from tigramite.data_processing import DataFrame
 from tigramite.independence_tests.parcorr import ParCorr
 from tigramite.pcmci import PCMCI
 
-from aotlib import pair_test, reversal_test
+from aotlib import link_test
 from aotlib.core.types import Array
-from aotlib.systems.linear import equicorrelation, random_circulation, system_with_magnitude
-from application import timed
+from aotlib.systems.networks import NETWORKS, Network
 
-SERIES, ROWS, MAGNITUDE = 26, 800, 1.0
-SAMPLES = int(sys.argv[1]) if sys.argv[1:] else 40
-ORDERED_PAIRS = list(permutations(range(SERIES), 2))
+SAMPLES = int(sys.argv[1]) if sys.argv[1:] else 20
+ALPHA = 0.05
+LARGE = Network(series=26, rows=800, links=26, longest_delay=5)
 
-
-def granger(x: Array) -> float:
-    with contextlib.redirect_stdout(io.StringIO()):
-        p = [grangercausalitytests(x[:, pair], [1])[1][0]["ssr_ftest"][1] for pair in ORDERED_PAIRS]
-    return min(p) * len(p)
+Found = set[tuple[int, int]]
 
 
-def pcmci(x: Array) -> float:
-    found = PCMCI(DataFrame(x), ParCorr()).run_pcmci(tau_min=1, tau_max=1, pc_alpha=0.05)
-    return min(found["p_matrix"][i, j, 1] for i, j in ORDERED_PAIRS) * len(ORDERED_PAIRS)
+def ours(x: Array, lags: int | None) -> Found:
+    links = link_test(x, lags).links
+    return {(int(link["sender"][1:]) - 1, int(link["receiver"][1:]) - 1) for link in links}
 
 
-METHODS = {
-    "reversal_test": lambda x: reversal_test(x, seed=0).p,
-    "pair_test, any pair": lambda x: min(p["p_adjusted"] for p in pair_test(x).pairs),
-    "Granger, Bonferroni": granger,
-    "PCMCI, Bonferroni": pcmci,
-}
-# Correlated series that differ in persistence, as in system A.
-S, Sigma = equicorrelation(SERIES, 0.3), np.diag(np.linspace(0.6, 1.4, SERIES))
-systems = [
-    system_with_magnitude(S, Sigma, random_circulation(SERIES, 0), m) for m in (0, MAGNITUDE)
-]
-print(f"{SAMPLES} samples each; the circulating system has {MAGNITUDE} nats per period")
+def granger(x: Array, lags: int) -> Found:
+    fit, pairs = VAR(x).fit(lags), list(permutations(range(x.shape[1]), 2))
+    return {(j, i) for j, i in pairs if fit.test_causality(i, j).pvalue * len(pairs) <= ALPHA}
+
+
+def pcmci(x: Array, lags: int) -> Found:
+    p = PCMCI(DataFrame(x), ParCorr()).run_pcmci(tau_min=1, tau_max=lags, pc_alpha=0.05)["p_matrix"]
+    pairs = list(permutations(range(x.shape[1]), 2))
+    return {(j, i) for j, i in pairs if p[j, i, 1:].min() * len(pairs) * lags <= ALPHA}
+
+
+def compare(
+    name: str, network: Network, samples: int, method: Callable[..., Found], lags: int | None
+) -> float:
+    """Print one row of the table, and return the median seconds of CPU."""
+    found = backwards = false = with_false = 0
+    seconds = []
+    for seed in range(samples):
+        x, planted = network.simulate(seed)
+        began = time.process_time()
+        links = method(x, lags)
+        seconds.append(time.process_time() - began)
+        found += len(links & planted.keys())
+        backwards += sum(link[::-1] in planted for link in links)
+        false += len(links - planted.keys())
+        with_false += bool(links - planted.keys())
+    print(
+        f"{name:18} {method.__name__:8} found {found:3} of {samples * network.links:3}, "
+        f"backwards {backwards:2}, false {false:3} in {with_false:2} of {samples} samples, "
+        f"{np.median(seconds):.3f} s",
+        flush=True,
+    )
+    return float(np.median(seconds))
+
+
 with threadpool_limits(1):
-    for name, method in METHODS.items():
-        runs = np.array(
-            [
-                [timed(partial(method, system.simulate(ROWS, seed))) for seed in range(SAMPLES)]
-                for system in systems
-            ]
-        )
-        alarms, power = (runs[..., 1] <= 0.05).mean(axis=1)
-        print(f"{name:20} {np.median(runs[..., 0]):7.3f} s  alarms {alarms:.2f}  power {power:.2f}")
+    for setting, system in NETWORKS.items():
+        compare(setting, system, SAMPLES, ours, None)
+        for peer in (granger, pcmci):
+            compare(setting, system, SAMPLES, peer, system.longest_delay)
+    # Its causality test forms the covariance of every coefficient, so statsmodels is left out.
+    fast, slow = (compare("26 x 800", LARGE, 2, m, LARGE.longest_delay) for m in (ours, pcmci))
+    print(f"link_test is {slow / fast:.0f} times as fast as PCMCI")

@@ -97,3 +97,7 @@ records: {stage: validation, chunked: true, quick: {replications: 3},
 arrow: {stage: validation, quick: {replications: 2}, chunked: true,
   size: {replications: 80, series: 26, rows: 800, missing: 0.05, draws: 199},
   about: "Size and power of the arrow test. `missing` is the share of values removed for its power with gaps."}
+
+links: {stage: validation, quick: {replications: 3}, chunked: true,
+  size: {replications: 100},
+  about: "Planted links found, turned round and invented, in six kinds of network."}

@@ -33,3 +33,4 @@ studies:
   clocks: {replications: 2}
   records: {replications: 3}
   arrow: {replications: 2}
+  links: {replications: 3}

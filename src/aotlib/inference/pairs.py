@@ -23,6 +23,7 @@ WANTED_BLOCKS = 40
 class PairTest(Result):
     """`pairs` (sender, receiver, q, sign, p_adjusted; largest q first) and `net` are two families.
 
+    A pair is `turned` if the sign of Q, as the paper reads it, names the other series as sender.
     A net flow marks a sender or a receiver only if every coupling is positive.
     """
 
@@ -117,11 +118,11 @@ def adjust_pairs(record: Record, regime: str, scale: Filter, draws: Draws) -> Pa
         {"series": name, "net_flow": float(flow), "p_adjusted": float(p)}
         for name, flow, p in zip(names, net_flows(Q), steps[1].adjusted(), strict=True)
     ]
-    return PairTest(
-        record_flows(record, regime, Q, None, p_adjusted=steps[0].adjusted()),
-        net,
-        draws.block_length,
-    )
+    pairs = record_flows(record, regime, Q, None, p_adjusted=steps[0].adjusted())
+    column = {name: k for k, name in enumerate(names)}
+    for pair in pairs:
+        pair["turned"] = bool(Q[column[pair["receiver"]], column[pair["sender"]]] < 0)
+    return PairTest(pairs, net, draws.block_length)
 
 
 def pair_test(

@@ -1,5 +1,6 @@
 """How many planted links the link test finds, turns round and invents, beside the sign of Q."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from aotlib.core.moments import antisymmetric, lagged_covariance
 from aotlib.core.record import as_record
 from aotlib.core.types import Array
 from aotlib.inference.links import lead_matrix, link_test
-from aotlib.studies.base import Runs, Study, mean, rate, rejections
+from aotlib.studies.base import Rate, Runs, Study, mean, rate, rejections
 from aotlib.systems.networks import NETWORKS, Planted
 
 
@@ -45,7 +46,7 @@ def _readings(x: Array, planted: Planted) -> dict[str, float]:
     }
 
 
-def _share(events: Array, trials: Array) -> dict[str, Any]:
+def _share(events: Array, trials: Array) -> Rate:
     """A pooled rate, whose error allows for the links of one sample hanging together."""
     value = events.sum() / trials.sum()
     se = np.sqrt(((events - value * trials) ** 2).sum()) / trials.sum()
@@ -64,11 +65,10 @@ class Links(Study):
     def summarise(self, runs: Runs) -> dict[str, Any]:
         cases = []
         for name, network in NETWORKS.items():
-            case = {"setting": name, "series": network.series, "rows": network.rows}
-            case |= {"links": network.links, "any_false": rate(runs[f"{name}/any_false"])}
-            if network.links:
-                scores = ("found", "backwards", "delay_and_sign")
-                case |= {score: mean(runs[f"{name}/{score}"]) for score in scores}
+            case: dict[str, Any] = {"setting": name} | asdict(network)
+            for score in ("found", "backwards", "delay_and_sign"):
+                case[score] = mean(runs[f"{name}/{score}"]) if network.links else None
+            case["any_false"] = rate(runs[f"{name}/any_false"])
             cases.append(case | {"any_leader": rejections(runs[f"{name}/leader_p"])})
         negative = runs["negative"]
         links = np.full(len(negative), NETWORKS["plain"].links)

@@ -102,6 +102,5 @@ def _counted(
     if lead > 0:
         # A sender whose own effect has the other sign is in the model only to cancel another's.
         return scores if plain > CONTRADICTS else []
-    # Shared shocks can turn the pair's lead. Taking them out must then help, and the other way
-    # must predict nothing.
-    return [score for score in cleaned if score > plain and back is None and not short]
+    # Shared shocks can turn the pair's lead, but the other way must then predict nothing.
+    return cleaned if back is None and not short else []

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aotlib.core.types import Array, Span
+from aotlib.core.lagged import LaggedSums
+from aotlib.core.types import Array
 from aotlib.inference.links.covariances import SMOOTH, Covariances
 from aotlib.inference.links.pair_models import CONTRAST, PairModels
 
@@ -67,20 +68,29 @@ class LeadErrors:
             own_slopes = (np.diag(self.own[lag].sum(axis=1)) - self.own[lag]) / np.diagonal(
                 divisor
             )[:, None]
-            products = _by_block(z, sums.blocks, lag) if wide else sums.products(lag)
-            counts = (
-                _by_block(sums.scaled.seen, sums.blocks, count_lag)
-                if wide
-                else sums.counts(count_lag)
-            )
             variances = np.empty_like(shares)
-            for k, (product, count) in enumerate(zip(products, counts, strict=True)):
-                surprise = product - count * mean
-                variances[k] = np.diagonal(surprise)
-                shares[k] += np.einsum("ij,ij->i", surprise, slopes)
-                shares[k] -= np.einsum("ij,ij->j", surprise, slopes)
+            for k, products, counts in _block_sums(sums, z if wide else None, lag, count_lag):
+                surprises = products - counts * mean
+                variances[k] = np.diagonal(surprises, axis1=1, axis2=2)
+                shares[k] += np.einsum("kij,ij->ki", surprises, slopes)
+                shares[k] -= np.einsum("kij,ij->kj", surprises, slopes)
             shares += variances @ own_slopes
         return shares
+
+
+def _block_sums(
+    sums: LaggedSums, z: Array | None, lag: int, count_lag: int
+) -> Iterator[tuple[slice, Array, Array]]:
+    """All blocks' shared products and counts at once, or those of `z` a block at a time."""
+    if z is None:
+        yield slice(None), sums.products(lag), sums.counts(count_lag)
+        return
+    for k, (start, stop) in enumerate(sums.blocks):
+        products, counts = (
+            x[max(start, step) : stop].T @ x[max(start - step, 0) : max(stop - step, 0)]
+            for x, step in ((z, lag), (sums.scaled.seen, count_lag))
+        )
+        yield slice(k, k + 1), products[None], counts[None]
 
 
 def _gradient(group: PairModels) -> Array:
@@ -96,11 +106,6 @@ def _gradient(group: PairModels) -> Array:
         both = np.einsum("daesp,daetp->dstp", near, far)
         gradient[lag] = (both[0] + both[1].swapaxes(0, 1)) * (2 if lag else 1)
     return gradient
-
-
-def _by_block(x: Array, blocks: list[Span], lag: int) -> Iterator[Array]:
-    for start, stop in blocks:
-        yield x[max(start, lag) : stop].T @ x[max(start - lag, 0) : max(stop - lag, 0)]
 
 
 def _edge_shares(moments: Covariances, group: PairModels) -> Array:
