@@ -84,6 +84,20 @@ def flows_run_into_tokyo(results: Results) -> Finding:
 
 
 @CLAIMS.add(
+    "The trading clock organises the direction of the flows",
+    "9.2",
+    "Read from the largest flows",
+    "Fewer than half as many pairs are significant once returns that overlap count as simultaneous",
+)
+def clock_orders_the_flows(results: Results) -> Finding:
+    found = [row["clock"] for row in results["clocks/flows.csv"] if row["p_adjusted"] <= ALPHA]
+    dates, closes = found.count("dates"), found.count("closes")
+    if not dates:
+        raise Skipped("no pair is significant by date")
+    return closes < dates / 2, f"At lag one, {dates} pairs lead by date and {closes} by close"
+
+
+@CLAIMS.add(
     "The plug-in greatly overstates the crisis magnitude",
     "9.2",
     "{appPluginCrTwo} against a cross-fit of {appSigCrTwo}",

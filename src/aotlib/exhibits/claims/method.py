@@ -2,11 +2,25 @@
 
 from itertools import pairwise
 
-from aotlib.exhibits.claims.rules import Claims, Finding, estimate, keeps_size, row_of
+from aotlib.errors import Skipped
+from aotlib.exhibits.claims.rules import ALPHA, Claims, Finding, estimate, keeps_size, row_of
 from aotlib.exhibits.lookup import Results
 from aotlib.exhibits.scorecard import ROUNDING_ERROR
 
 CLAIMS = Claims()
+
+
+@CLAIMS.add(
+    "The sign of a flow says which series leads",
+    "2.2",
+    "Stated",
+    "At most 5% of planted leads are read backwards, whichever way the leader pushes",
+)
+def flows_name_the_leader(results: Results) -> Finding:
+    own = results["validation/links.json"]["paper_reading"]
+    up, down = (estimate(own[f"backwards_if_{sign}"]) for sign in ("positive", "negative"))
+    ours = f"Backwards for {down:.0%} of leads that push down, and {up:.0%} of those that push up"
+    return max(up, down) <= ALPHA, ours
 
 
 @CLAIMS.add(
@@ -94,7 +108,9 @@ def bootstrap_fails(results: Results) -> Finding:
 def crossfit_survives_filtering(results: Results) -> Finding:
     cases = results["validation/centred.json"]["cases"]
     noise = [c for c in cases if (c["system"], c["noise"]) == ("white", "gaussian")]
-    row_of(noise, system="white")
+    noise = [case for case in noise if case["scale"] != "raw"]
+    if not noise:
+        raise Skipped("the study has no filtered white noise")
     means = ", ".join(f"{estimate(c['crossfit']):.2f} at {c['scale']}" for c in noise)
     holds = all(abs(c["crossfit"]["value"]) <= 3 * c["crossfit"]["se"] for c in noise)
     return holds, f"On pure noise it reads {means}"
