@@ -90,6 +90,14 @@ def test_one_filter_on_every_series_changes_no_link(memory):
     assert found(link_test(remember(chain(1500, memory=0.0), *memory))) == CHAIN
 
 
+def test_a_coefficient_that_takes_back_earlier_ones_gives_neither_delay_nor_sign():
+    level = remember(noise(3000, 1)[:, 0], 0.95)
+    follower = lfilter([0, -0.5, -0.3, 0, 0.8], [1], level) + noise(3000, 1, 1)[:, 0]
+    record = as_record(np.c_[level, follower])
+    assert found(link_test(record)) == {("x1", "x2", 1, -1)}
+    assert sign_matrix(record)[0, 1] == -1
+
+
 def test_each_regime_has_its_own_direction():
     x = chain(150, 3, links=1, trials=(16,))
     x[8:] = x[8:, :, [1, 0, 2]]
@@ -278,7 +286,8 @@ def test_a_leads_p_value_matches_its_spread_over_samples(memory):
     samples = (remember(with_lead(800, 2, seed, 0.4), *memory) for seed in range(30))
     rows = [link_test(x, 4).leaders[0] for x in samples]
     leads, p = np.array([[row["lead"], row["p_adjusted"]] for row in rows]).T
-    assert np.median(leads / t.isf(p / 2, 39)) == pytest.approx(leads.std(), rel=0.35)
+    # The blocks' edges add to the error of smooth series, which errs on the safe side.
+    assert 0.7 < np.median(leads / t.isf(p / 2, 39)) / leads.std() < 1.6
 
 
 def test_strength_is_the_partial_correlation():

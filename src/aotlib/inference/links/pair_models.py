@@ -15,7 +15,8 @@ CONTRAST = np.array([[1.0, -1.0], [-1.0, 1.0]])
 """How the log error variances, by direction and series, add up to the first series' lead."""
 PAIRS_AT_ONCE = 2048
 PAIRS_KEPT = 40 * PAIRS_AT_ONCE
-CORRECTS = 0.25
+TAKES_BACK_LAST, TAKES_BACK_ALL = 0.25, 0.75
+"""A coefficient is a correction if the last one, or all before it, oppose this share of it."""
 SMALLEST_SHARE = 1e-12
 """Of a pair's error variance that the two series do not share. Below it they are one series."""
 
@@ -57,16 +58,19 @@ class PairModels:
 def main_delay(coefficients: Array) -> Array:
     """The delay at which each effect arrives, from its coefficients: delays x effects.
 
-    It is that of the largest coefficient, unless this only takes back the one before it, as
-    happens when the receiver's own memory would carry the effect on for too long.
+    It is that of the largest coefficient, unless this only takes back earlier ones: when the
+    receiver's own memory would carry the effect on too long, or it follows the sender's change.
     """
     effects, main = np.arange(coefficients.shape[1]), np.abs(coefficients).argmax(axis=0)
+    delays = np.arange(len(coefficients))[:, None]
     while True:
-        here, before = coefficients[main, effects], coefficients[main - 1, effects]
-        back = (main > 0) & (before * here < -CORRECTS * here**2)
+        here = coefficients[main, effects]
+        against = -coefficients * np.sign(here) * (delays < main)
+        back = against[main - 1, effects] > TAKES_BACK_LAST * np.abs(here)
+        back |= against.sum(axis=0) > TAKES_BACK_ALL * np.abs(here)
         if not back.any():
             return np.asarray(main + 1)
-        main = main - back
+        main = np.where(back, against.argmax(axis=0), main)
 
 
 def fit_pairs(moments: Covariances) -> Iterator[PairModels]:
