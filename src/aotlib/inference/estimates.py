@@ -54,7 +54,7 @@ def _readings(sums: Sums) -> Array:
     Q, innovation, crossfit = antisymmetric(C), clear_residual(S, S, C), np.nan
     if innovation is not None and sums.counts.all():
         folds = antisymmetric(sums.products[1:]) / sums.counts[1:, None, None]
-        crossfit = 2 * np.vdot(*weighted(folds, whitener(innovation), whitener(S)))
+        crossfit = 2 * float(np.vdot(*weighted(folds, whitener(innovation), whitener(S))))
     return np.r_[np.linalg.norm(Q), crossfit, net_flows(Q)]
 
 
