@@ -13,11 +13,14 @@ CLOCKS = {"dates": ("By date", VERMILION), "closes": ("By closing time", BLUE)}
 
 
 def _matrix(axes: Axes, flows: list[dict[str, Any]], order: list[str], alpha: float) -> Any:
-    q, p = np.zeros((len(order), len(order))), np.ones((len(order), len(order)))
+    q, signs = np.zeros((2, len(order), len(order)))
     for flow in flows:
         at = order.index(flow["sender"]), order.index(flow["receiver"])
-        q[at], p[at] = flow["q"], flow["p_adjusted"]
-    axes.plot(*np.nonzero(p <= alpha)[::-1], "ko", markersize=1.8, mec="white", mew=0.3)
+        q[at], signs[at] = flow["q"], flow["sign"] * (flow["p_adjusted"] <= alpha)
+    for sign, marker in ((1, "+"), (-1, "_")):
+        rows, columns = np.nonzero(signs == sign)
+        axes.plot(columns, rows, "o", color="white", markersize=4.2, mew=0)
+        axes.plot(columns, rows, marker, color="black", markersize=3, mew=0.6)
     names = [label(name, 12) for name in order]
     axes.set_xticks(range(len(order)), names, rotation=90, size=6)
     axes.set_yticks(range(len(order)), names, size=6)
