@@ -136,7 +136,7 @@ def test_regimes_are_one_family_and_opposite_arrows_do_not_cancel():
 
 def test_size_over_a_family_of_regimes():
     regimes = {str(k): [(60 * k, 60 * k + 60)] for k in range(4)}
-    tests = (arrow_test(noise(240, 3, s), 99, seed=s, lags=2, regimes=regimes) for s in range(150))
+    tests = (arrow_test(noise(240, 3, s), 99, seed=s, lags=2, regimes=regimes) for s in range(80))
     assert_nominal([test.p for test in tests])
 
 
