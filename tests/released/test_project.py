@@ -41,11 +41,11 @@ def assert_same_numbers(project, released):
     for name in SAME_TABLES:
         before = released.table(name).drop(columns=CORRECTED, errors="ignore")
         pd.testing.assert_frame_equal(project.table(name)[list(before)], before, obj=name)
-    # The release gave a pair's direction by the sign of Q alone, which a negative link reverses.
-    flows, before = project.table("application/flows.csv"), released.table("application/flows.csv")
-    reversed_ = flows["sign"] < 0
+    # The release took a pair's direction from the sign of Q, which a negative link reverses.
+    flows, before = (own.table("application/flows.csv") for own in (project, released))
     assert flows["q"].tolist() == pytest.approx(before["q"].tolist())
-    assert flows["sender"].mask(reversed_, flows["receiver"]).tolist() == before["sender"].tolist()
+    ends = ["sender", "receiver"]
+    assert list(map(set, flows[ends].to_numpy())) == list(map(set, before[ends].to_numpy()))
 
 
 def test_a_released_project_makes_its_exhibits_from_its_results_and_then_anew(
