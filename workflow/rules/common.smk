@@ -9,6 +9,7 @@ import aotlib
 from aotlib.errors import InputError
 from aotlib.markets.catalogue import read_catalogue
 from aotlib.exhibits.entries import read_macro_table
+from aotlib.exhibits.fragments import results_read_by
 from data_files import SIMULATED_FOLDER, data_files, data_kind, with_absolute_paths
 from dependencies import code_digest
 from folder_lock import claim_folder
@@ -68,6 +69,14 @@ def job(script, *keys, module=None):
         return code_digest(ROOT / "scripts" / f"{script}.py", *modules)
 
     return dict(script=script, settings=settings, code=code, runner=job_runner, files=job_files)
+
+
+def asking(question, *keys):
+    return job("extensions/answer_question", *keys, module=f"aotlib.analysis.questions.{question}")
+
+
+def read_by(*sources):
+    return expand("results/{file}", file=results_read_by(sources))
 
 
 def closing_words():
