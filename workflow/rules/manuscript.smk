@@ -1,6 +1,6 @@
 # From result files to macros, tables, the scorecard and the documents.
 from aotlib.exhibits import claims
-from aotlib.exhibits.fragments import fragments_in, results_read_by
+from aotlib.exhibits.fragments import fragments_in
 
 MACROS = ROOT / "workflow/resources/macros.tsv"
 TABLES = {
@@ -26,10 +26,6 @@ TEX_INPUTS = [
     *TABLE_FILES,
     *FIGURE_FILES,
 ]
-
-
-def read_by(*sources):
-    return expand("results/{file}", file=results_read_by(sources))
 
 
 rule macros:
