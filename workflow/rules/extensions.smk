@@ -6,10 +6,6 @@ ANSWERS = {name: f"results/extensions/{name}.json" for name in QUESTIONS if name
 ANSWERS["window"] = "results/extensions/rolling.json"
 
 
-def asking(question, *keys):
-    return job("extensions/answer_question", *keys, module=f"aotlib.analysis.questions.{question}")
-
-
 rule report:
     input:
         "results/report.html",
