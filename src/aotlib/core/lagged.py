@@ -141,8 +141,9 @@ class LaggedSums:
         """The pairs behind `products`, with the shape blocks x 1 x 1 when there are no gaps."""
         return self._by_block("seen", lag, inside)
 
-    def total(self, lag: int) -> Array:
-        return self._total("z", lag)
+    def total(self, lag: int, keep: bool = True) -> Array:
+        """`keep=False` is for a caller that holds a copy of its own."""
+        return self._total("z", lag, keep)
 
     def total_count(self, lag: int) -> Array:
         return self._total("seen", lag)
@@ -174,15 +175,17 @@ class LaggedSums:
             raise ValueError(f"These sums reach a lag of {self.scaled.reach}, not {lag}.")
         return getattr(self.scaled, name)
 
-    def _total(self, name: str, lag: int) -> Array:
-        if (name, lag) not in self._totals:
+    def _total(self, name: str, lag: int, keep: bool = True) -> Array:
+        total = self._totals.get((name, lag))
+        if total is None:
             x = self._source(name, lag)
             if self._worth_keeping(x) or lag >= self.scaled.lengths.max():
                 total = self._by_block(name, lag, inside=False).sum(axis=0)
             else:
                 total = (x[lag:].T @ x[: len(x) - lag]).astype(float)
-            self._totals[name, lag] = total
-        return self._totals[name, lag]
+            if keep:
+                self._totals[name, lag] = total
+        return total
 
     def _worth_keeping(self, x: Array) -> bool:
         return 8 * (DEFAULT_REACH + 1) * len(self.blocks) * x.shape[1] ** 2 <= KEPT_BYTES

@@ -11,6 +11,7 @@ from aotlib.core.trials import by_length
 from aotlib.core.types import Array, Result
 from aotlib.errors import InputError
 
+ALL = slice(None)
 LARGE_BLOCK = 10_000
 """Blocks of more values than this are not worth copying side by side."""
 
@@ -68,13 +69,17 @@ def from_upper(entries: Array, n: int) -> Array:
     return Q
 
 
-def block_products(x: Array, lengths: Array) -> Array:
-    """The sum of the lagged products inside each of the blocks that lie end to end in x."""
-    starts, sums = np.cumsum(lengths) - lengths, np.empty((len(lengths), x.shape[1], x.shape[1]))
+def block_products(x: Array, lengths: Array, later: slice = ALL, earlier: slice = ALL) -> Array:
+    """The sum of the lagged products inside each of the blocks that lie end to end in x.
+
+    `later` and `earlier` pick the series on each side of the product.
+    """
+    starts = np.cumsum(lengths) - lengths
+    sums = np.empty((len(lengths), x[:, later].shape[1], x[:, earlier].shape[1]))
     if lengths.min() * x.shape[1] > LARGE_BLOCK:
         for own, block in zip(sums, np.split(x, starts[1:]), strict=True):
-            own[:] = block[1:].T @ block[:-1]
+            own[:] = block[1:, later].T @ block[:-1, earlier]
     else:
         for which, blocks in by_length(x, starts, lengths):
-            sums[which] = blocks[:, 1:].swapaxes(1, 2) @ blocks[:, :-1]
+            sums[which] = blocks[:, 1:, later].swapaxes(1, 2) @ blocks[:, :-1, earlier]
     return sums

@@ -39,6 +39,11 @@ class Record:
     def names(self) -> list[str]:
         return series_names(self.labels, self.values.shape[1])
 
+    def forget(self, *kinds: str) -> None:
+        """Free these kinds of shared sums. They are formed again if they are asked for."""
+        for key in [key for key in self.cache if key[0] in kinds]:
+            del self.cache[key]
+
     def with_several_series(self) -> "Record":
         if len(self.names) < 2:
             raise InputError(

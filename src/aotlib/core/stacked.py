@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aotlib.core.episodes import standardise
-from aotlib.core.moments import block_products
+from aotlib.core.moments import ALL, block_products
 from aotlib.core.record import Record
 from aotlib.core.trials import by_length
 from aotlib.core.types import Array
@@ -28,14 +28,16 @@ class Stacked(NamedTuple):
         z, joins = self.z, self.starts[1:]
         return z[1:].T @ z[:-1] - z[joins].T @ z[joins - 1]
 
-    def block_products(self, lengths: Array) -> Iterator[tuple[slice, Array]]:
+    def block_products(
+        self, lengths: Array, later: slice = ALL, earlier: slice = ALL
+    ) -> Iterator[tuple[slice, Array]]:
         """The lag-one sums inside blocks of these lengths, a few blocks at a time."""
         edges = np.r_[0, np.cumsum(lengths)]
         step = max(BATCH_ENTRIES // self.z.shape[1] ** 2, 1)
         for first in range(0, len(lengths), step):
             last = min(first + step, len(lengths))
-            own = slice(first, last)
-            yield own, block_products(self.z[edges[first] : edges[last]], lengths[own])
+            own, rows = slice(first, last), self.z[edges[first] : edges[last]]
+            yield own, block_products(rows, lengths[own], later, earlier)
 
 
 def _standardised(values: Array, starts: Array, lengths: Array) -> Stacked:

@@ -50,12 +50,13 @@ class Blocks:
 
 def memories(scaled: Scaled) -> Array:
     """For each series, twice the last lag at which it still recalls itself, rhythms included."""
-    from scipy import fft
-
     z = scaled.z[:MEMORY_ROWS].T.astype(np.float32, order="C")
     reach = min(z.shape[1] // 8, int(scaled.lengths.max()) - 1)
-    size = fft.next_fast_len(z.shape[1] + reach, real=True)
-    recall = fft.irfft(np.abs(fft.rfft(z, size)) ** 2, size)[:, : reach + 1]
+    # The transform is quick at a small multiple of a power of two.
+    needed = z.shape[1] + reach
+    size = needed + -needed % 2 ** max(needed.bit_length() - 3, 0)
+    spectra = (np.abs(np.fft.rfft(series, size)) ** 2 for series in z)
+    recall = np.array([np.fft.irfft(power, size)[: reach + 1].copy() for power in spectra])
     clear = np.abs(recall) > max(FADED, 4 / np.sqrt(z.shape[1])) * recall[:, :1]
     return 2 * (clear * np.arange(1, reach + 2)).max(axis=1)
 

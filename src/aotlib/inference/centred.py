@@ -104,6 +104,8 @@ def _under_reversals(record: Record, regime: str, scale: Filter, observed: Group
 def centred_magnitude(record: Record, regime: str, scale: Filter) -> CentredMagnitude:
     blocks, group = grouped_blocks(record.regimes[regime])
     observed = group_sums(record, regime, scale, blocks, group)
+    # The groups' sums stand for the rows from here on, and with many series they need the room.
+    record.forget("stacked")
     count = len(observed.pairs)
     undefined = CentredMagnitude(np.nan, np.nan, np.nan, np.nan, np.nan, SINGULAR_WEIGHTS)
     if count < 3 or not weights_exist(observed):

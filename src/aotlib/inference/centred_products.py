@@ -37,13 +37,24 @@ class GroupSums:
         for k in numbers:
             yield numbers != k, S0 - self.earlier[k], S1 - self.later[k], C - self.lagged[k]
 
+    def after_reversal(
+        self, flipped: Array, S0: Array, S1: Array, C: Array
+    ) -> tuple[Array, Array, Array]:
+        """What these three sums become when the groups marked by a one are reversed."""
+        if not flipped.any():
+            return S0, S1, C
+        C = C - 2 * antisymmetric(np.tensordot(flipped, self.lagged, 1))
+        moved = np.tensordot(flipped, self.later, 1)
+        moved -= np.tensordot(flipped, self.earlier, 1)
+        return (S0 + moved).T, (S1 - moved).T, C
+
 
 def group_sums(
     record: Record, regime: str, scale: Filter, blocks: Sequence[Span], group: Array
 ) -> GroupSums:
     z, lengths = stack_regime(record, regime, scale).z, np.diff(blocks)[:, 0]
     stops, count = np.cumsum(lengths), group[-1] + 1
-    earlier, later, lagged = np.empty((3, count, z.shape[1], z.shape[1]))
+    earlier, later, lagged = (np.empty((count, z.shape[1], z.shape[1])) for _ in range(3))
     for k in range(count):
         firsts, ends = (stops - lengths)[group == k], stops[group == k]
         x, heads, tails = z[firsts[0] : ends[-1]], z[firsts], z[ends - 1]
@@ -58,6 +69,20 @@ def weights_exist(sums: GroupSums) -> bool:
     return all(clear_residual(*parts) is not None for _, *parts in sums.whole_and_deleted())
 
 
+def _circulation(lagged: Array, right: Array) -> Array:
+    return times_transpose(np.ascontiguousarray(antisymmetric(lagged)), right)
+
+
+def _between(S0: Array, S1: Array, C: Array, right: Array, own: Array) -> float:
+    """The weighted square of the summed circulation, less the groups' `own` squares."""
+    from scipy.linalg.blas import dsyrk
+    from scipy.linalg.lapack import dpotri
+
+    W = dpotri(root_of(residual_scatter(S0, S1, C)), lower=True, overwrite_c=True)[0]
+    W *= dsyrk(1.0, _circulation(C, right).T, -1.0, own, trans=1, lower=True)
+    return float(2 * W.sum() - W.trace())
+
+
 def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
     """U for the whole sample, then with each group deleted and the weights estimated afresh.
 
@@ -65,28 +90,18 @@ def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
     filter, where reversal swaps a group's earlier and later sums and transposes its lagged sum.
     """
     from scipy.linalg.blas import dsyrk
-    from scipy.linalg.lapack import dpotri
 
     count, n = sums.lagged.shape[:2]
     patterns = np.zeros((1, count)) if flips is None else flips.astype(float)
-    A, swap = antisymmetric(sums.lagged), sums.later - sums.earlier
-    values, B = np.empty((len(patterns), count + 1)), np.empty_like(A)
+    values = np.empty((len(patterns), count + 1))
     for column, (kept, S0, S1, C) in enumerate(sums.whole_and_deleted()):
         # V is the same under every pattern, and so is each group's product with itself.
-        B = times_transpose(np.multiply(A, kept[:, None, None], out=B), whitener((S0 + S1) / 2))
-        own = np.zeros((n, n), order="F")
-        for one in B:
+        right, own = whitener((S0 + S1) / 2), np.zeros((n, n), order="F")
+        for k in np.flatnonzero(kept):
+            one = _circulation(sums.lagged[k], right)
             own = dsyrk(1.0, one.T, 1.0, own, trans=1, lower=True, overwrite_c=True)
         for row, flipped in enumerate(patterns * kept):
-            if flips is None:
-                residual = residual_scatter(S0, S1, C)
-            else:
-                moved, turned = (np.tensordot(flipped, part, 1) for part in (swap, A))
-                residual = residual_scatter((S0 + moved).T, (S1 - moved).T, C - 2 * turned)
-            W = dpotri(root_of(residual), lower=True, overwrite_c=True)[0]
-            total = ((1 - 2 * flipped) @ B.reshape(count, -1)).reshape(n, n)
-            W *= dsyrk(1.0, total.T, -1.0, own, trans=1, lower=True)
-            values[row, column] = 2 * W.sum() - W.trace()
+            values[row, column] = _between(*sums.after_reversal(flipped, S0, S1, C), right, own)
         pairs = sums.pairs[kept]
         values[:, column] *= 2 / (1 - pairs @ pairs / pairs.sum() ** 2)
     return values[0] if flips is None else values
@@ -95,9 +110,11 @@ def cross_products(sums: GroupSums, flips: Array | None = None) -> Array:
 def group_products(sums: GroupSums) -> Array:
     """Groups x groups: 2 tr(Q_k' W Q_l V) for the groups' own circulations, under full weights."""
     _, S0, S1, C = next(sums.whole_and_deleted())
-    A = antisymmetric(sums.lagged) * (sums.pairs.sum() / sums.pairs)[:, None, None]
-    white = weighted(A, whitener(residual_scatter(S0, S1, C)), whitener((S0 + S1) / 2))
-    return 2 * white.reshape(len(A), -1) @ white.reshape(len(A), -1).T
+    left, right = whitener(residual_scatter(S0, S1, C)), whitener((S0 + S1) / 2)
+    white = np.empty((len(sums.pairs), C.size))
+    for k, share in enumerate(sums.pairs / sums.pairs.sum()):
+        white[k] = weighted(antisymmetric(sums.lagged[k : k + 1]) / share, left, right).ravel()
+    return 2 * (white @ white.T)
 
 
 def held_out_inflation(sums: GroupSums) -> float:

@@ -78,14 +78,18 @@ class _LongEpisode:
         _add_pairs(self._lagged, z, cut, np.searchsorted(self._places, pairs % cycle, "right") - 1)
         self._cut = cut
         folds = (self._places - origin) // self._fold_length % 2
-        lagged = np.tensordot(np.eye(2)[:, folds], self._lagged, 1)
-        return np.concatenate([self._scatter[None], lagged])
+        sums = np.empty_like(self._whole)
+        sums[0] = self._scatter
+        lagged = self._lagged.reshape(len(folds), -1)
+        np.matmul(np.eye(2)[:, folds], lagged, out=sums[1:].reshape(2, -1))
+        return sums
 
     def after(self, cut: int) -> Sums | None:
         return self._rescaled(self._tail(cut, cut))
 
     def before(self, cut: int) -> Sums | None:
-        sums = self._whole - self._tail(cut, 0)
+        sums = self._tail(cut, 0)
+        np.subtract(self._whole, sums, out=sums)
         severed = np.outer(np.r_[self._z[cut], 1], np.r_[self._z[cut - 1], 1])
         sums[1 + (cut - 1) // self._fold_length % 2] -= severed
         return self._rescaled(sums)
@@ -99,7 +103,8 @@ class _LongEpisode:
         if (squares[~flat] < FAINTEST_SIDE * len(self._z)).any():
             return None
         scale = np.sqrt((counts[0] - 1) / np.where(flat, np.inf, squares))
-        return Sums(products * np.outer(scale, scale), counts)
+        products *= np.outer(scale, scale)
+        return Sums(products, counts)
 
 
 class DeletedSums:
@@ -140,4 +145,5 @@ class DeletedSums:
                     side = self._side(number, cut, after, groups)
                     products += side.products
                     counts += side.counts
+                    del side
             yield Sums(products, counts)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from math import comb
 
 import numpy as np
 
@@ -118,12 +119,11 @@ class UnfilteredCell(Cell):
         return self._blocks.weights(patterns[:, self._own]) @ self._blocks.terms
 
     def norms(self, patterns: Array) -> Array:
-        terms = self._blocks.terms
-        if len(terms) >= min(terms.shape[1], len(patterns)):
+        if self._blocks.count >= min(comb(self.columns, 2), len(patterns)):
             return np.concatenate([frobenius(entries) for entries in self.batches(patterns)])
         # With fewer terms than pairs, the terms' inner products are all that a norm needs.
         weights = self._blocks.weights(patterns[:, self._own])
-        squares = np.einsum("rm,rm->r", weights @ (terms @ terms.T), weights)
+        squares = np.einsum("rm,rm->r", weights @ self._blocks.inner_products(), weights)
         return np.sqrt(2 * np.maximum(squares, 0))
 
 

@@ -48,25 +48,27 @@ def flow_columns(
     lead: Array | None = None,
     sign: Array | None = None,
     **extra: Array,
-) -> dict[str, Array]:
+) -> dict[str, Any]:
     """Sender, receiver, q = |Q| and sign, largest q first. `extra` follows Q's upper triangle.
 
     `lead` and `sign` are the `lead_matrix` and `sign_matrix` of the unfiltered series. Q alone
     cannot tell a lead from a lag of the opposite sign, so without them every sign is taken as 1.
     """
+    import pandas as pd
+
     rows, columns = np.triu_indices(len(names), 1)
     q = Q[rows, columns]
     ahead = q if lead is None else np.where(lead[columns, rows] == 0, q, lead[columns, rows])
     senders, receivers = np.where(ahead >= 0, columns, rows), np.where(ahead >= 0, rows, columns)
     signs = np.where(Q[receivers, senders] >= 0, 1, -1) if sign is None else sign[rows, columns]
-    labels, order = np.array(names, dtype=object), np.argsort(-np.abs(q), kind="stable")
+    labels, order = pd.Index(names), np.argsort(-np.abs(q), kind="stable")
     table = {
-        "sender": labels[senders],
-        "receiver": labels[receivers],
         "q": np.abs(q).astype(float),
         "sign": signs.astype(int),
     } | {name: np.asarray(values, dtype=float) for name, values in extra.items()}
-    return {name: values[order] for name, values in table.items()}
+    # Taking from an index spares pandas the conversion of every pair's two names.
+    ends = {"sender": labels.take(senders[order]), "receiver": labels.take(receivers[order])}
+    return ends | {name: values[order] for name, values in table.items()}
 
 
 def directed_flows(

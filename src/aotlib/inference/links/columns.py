@@ -105,7 +105,8 @@ class Columns:
         n, rows = errors.shape
         scale = np.sqrt(np.einsum("it,it->i", errors, errors))
         inverse = np.where(scale > 0, 1 / np.where(scale > 0, scale, 1), 0)
-        vectors, sizes = _principal_components(errors * inverse[:, None])
+        errors *= inverse[:, None]
+        vectors, sizes = _principal_components(errors)
         # Marchenko and Pastur's edge: the largest eigenvalue of unrelated series.
         shared = sizes > (1 + np.sqrt(n / rows)) ** 2 + FAINT
         shared &= (vectors**4).sum(axis=0) < 1 / FEWEST_SHARING

@@ -35,10 +35,14 @@ def lagged_correlations(
     position = {name: k for k, name in enumerate(record.names)}
     for name in {name for pair in pairs for name in pair} - position.keys():
         raise InputError(f"There is no series named {name!r}.")
-    sums = lagged_sums(record, regime, whole_number("lags", lags, 1))
+    shared = lagged_sums(record, regime, whole_number("lags", lags, 1))
     found = []
     for sender, receiver in pairs:
-        both = np.ix_(*[[position[sender], position[receiver]]] * 2)
+        sums, pair = shared, [position[sender], position[receiver]]
+        if not shared.keeps_blocks:
+            # Of many series, the totals are not kept, and a pair's own are quick to form.
+            sums, pair = shared.of_series(pair), [0, 1]
+        both = np.ix_(pair, pair)
         gamma, counts = np.empty((2, lags + 1, 2, 2))
         for lag in range(lags + 1):
             total = sums.total(lag)

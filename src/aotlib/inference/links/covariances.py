@@ -116,7 +116,7 @@ def _covariances(sums: LaggedSums, lags: int) -> Covariances:
     divisors = np.maximum([sums.total_count(lag * by_count) for lag in range(lags + 1)], 1)
     values = np.empty((lags + 1, sums.n_series, sums.n_series))
     for lag in range(lags + 1):
-        np.divide(sums.total(lag), divisors[lag], out=values[lag])
+        np.divide(sums.total(lag, keep=False), divisors[lag], out=values[lag])
     # Sums over different rows disagree by about this much. Adding it to the variances is the
     # same as adding sensor noise, which makes no lead.
     rows = np.diagonal(divisors[0])

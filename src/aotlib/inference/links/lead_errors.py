@@ -18,22 +18,15 @@ SHARED_BLOCK_SUMS = 100
 
 
 class LeadErrors:
-    """Gathers the slopes of the pairs' leads in their covariances (the delta method).
-
-    `cross[l, i, j]` is the slope of i's lead over j in the covariance of i with j's past, and
-    `own[l, i, j]` its slope in i's autocovariance. j's lead over i has the opposite slopes.
-    """
+    """Gathers the slopes of the pairs' leads in their covariances (the delta method)."""
 
     def __init__(self, moments: Covariances):
         self.moments, self.top = moments, -1
-        self.cross, self.own = np.zeros((2, *moments.values.shape))
+        self.gradients: list[tuple[Array, Array, Array]] = []
         self.edges = np.zeros((len(moments.sums.blocks), moments.n_series))
 
     def add(self, group: PairModels) -> None:
-        i, j, gradient = group.first, group.second, _gradient(group)
-        lags = slice(group.order + 1)
-        self.cross[lags, i, j], self.cross[lags, j, i] = gradient[:, 0, 1], -gradient[:, 1, 0]
-        self.own[lags, i, j], self.own[lags, j, i] = gradient[:, 0, 0], -gradient[:, 1, 1]
+        self.gradients.append((group.first, group.second, _gradient(group)))
         self.edges += _edge_shares(self.moments, group)
         self.top = max(self.top, group.order)
 
@@ -54,22 +47,33 @@ class LeadErrors:
         judged = (error > 0) & (squares.max(axis=0) < ONE_EVENT * squares.sum(axis=0))
         return np.asarray(2 * stdtr(count - 1, -np.abs(leads) / np.where(judged, error, np.inf)))
 
+    def _slopes(self, lag: int) -> tuple[Array, Array]:
+        """The slopes of i's lead over j, at [i, j]. j's lead over i has the opposite slopes.
+
+        The first is in the covariance of i with j's past, and the second in i's autocovariance.
+        """
+        cross, own = np.zeros((2, self.moments.n_series, self.moments.n_series))
+        for i, j, gradient in self.gradients:
+            if lag < len(gradient):
+                cross[i, j], cross[j, i] = gradient[lag, 0, 1], -gradient[lag, 1, 0]
+                own[i, j], own[j, i] = gradient[lag, 0, 0], -gradient[lag, 1, 1]
+        return cross, own
+
     def _shares(self) -> Array:
         """How far each block moves each series' summed lead: blocks x series."""
         moments, sums, shares = self.moments, self.moments.sums, self.edges.copy()
         wide = sums.n_series > SHARED_BLOCK_SUMS
         # Single precision is ample for a standard error.
         precision = np.float32 if wide else np.float64
-        z = sums.scaled.z.astype(precision, copy=False)
         for lag in range(self.top + 1):
             divisor, count_lag = moments.divisors[lag], lag * moments.by_count
-            mean, slopes = (sums.total(lag) / divisor).astype(precision), self.cross[lag] / divisor
-            slopes = slopes.astype(precision)
-            own_slopes = (np.diag(self.own[lag].sum(axis=1)) - self.own[lag]) / np.diagonal(
-                divisor
-            )[:, None]
+            # The variances in `values` have had a little added.
+            mean = (moments.values[lag] if lag else sums.total(0) / divisor).astype(precision)
+            cross, own = self._slopes(lag)
+            slopes = (cross / divisor).astype(precision)
+            own_slopes = (np.diag(own.sum(axis=1)) - own) / np.diagonal(divisor)[:, None]
             variances = np.empty_like(shares)
-            for k, products, counts in _block_sums(sums, z if wide else None, lag, count_lag):
+            for k, products, counts in _block_sums(sums, wide, lag, count_lag):
                 surprises = products - counts * mean
                 variances[k] = np.diagonal(surprises, axis1=1, axis2=2)
                 shares[k] += np.einsum("kij,ij->ki", surprises, slopes)
@@ -79,16 +83,17 @@ class LeadErrors:
 
 
 def _block_sums(
-    sums: LaggedSums, z: Array | None, lag: int, count_lag: int
+    sums: LaggedSums, wide: bool, lag: int, count_lag: int
 ) -> Iterator[tuple[slice, Array, Array]]:
-    """All blocks' shared products and counts at once, or those of `z` a block at a time."""
-    if z is None:
+    """All blocks' shared products and counts at once, or a block at a time in single precision."""
+    if not wide:
         yield slice(None), sums.products(lag), sums.counts(count_lag)
         return
     for k, (start, stop) in enumerate(sums.blocks):
+        z = sums.scaled.z[max(start - lag, 0) : stop].astype(np.float32)
+        seen = sums.scaled.seen[max(start - count_lag, 0) : stop]
         products, counts = (
-            x[max(start, step) : stop].T @ x[max(start - step, 0) : max(stop - step, 0)]
-            for x, step in ((z, lag), (sums.scaled.seen, count_lag))
+            x[step:].T @ x[: max(len(x) - step, 0)] for x, step in ((z, lag), (seen, count_lag))
         )
         yield slice(k, k + 1), products[None], counts[None]
 

@@ -13,8 +13,8 @@ from aotlib.inference.links.covariances import Covariances
 
 CONTRAST = np.array([[1.0, -1.0], [-1.0, 1.0]])
 """How the log error variances, by direction and series, add up to the first series' lead."""
-PAIRS_AT_ONCE = 2048
-PAIRS_KEPT = 40 * PAIRS_AT_ONCE
+PAIRS_AT_ONCE = 1024
+PAIRS_KEPT = 16 * PAIRS_AT_ONCE
 TAKES_BACK_LAST, TAKES_BACK_ALL = 0.25, 0.75
 """A coefficient is a correction if the last one, or all before it, oppose this share of it."""
 SMALLEST_SHARE = 1e-12
