@@ -49,7 +49,8 @@ config: setup
 	.venv/bin/python workflow/config_page.py --write
 
 # The generated pages of docs/. Give DATA the real prices; the rule graph needs Graphviz.
-docs: config all
+docs: config
+	$(SNAKEMAKE) --configfile workflow/resources/thorough.yaml
 	cp results/replication.md results/validation.md docs/
 	cp figures/application.png docs/
 	$(SNAKEMAKE) --rulegraph | dot -Grankdir=LR -Gdpi=70 -Tpng -o docs/rulegraph.png

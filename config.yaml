@@ -239,7 +239,7 @@ studies:
   # The centred magnitude after filtering.
   centred: {replications: 150, series: 26, rows: 800, circulation: 0.08, scales: 4, noises: [gaussian, garch], fold_length: 50}
   # The centred magnitude with many series.
-  wide: {replications: 100, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50}
+  wide: {replications: 40, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50}
   # Error rate and power of the test of pairs.
   pairs: {replications: 400, series: 26, rows: 800, correlation: 0.3, lead: 0.32, draws: 399}
   # Error rate and power of the test of lags.
@@ -251,13 +251,13 @@ studies:
   # Power at the detectable magnitude.
   detectable: {replications: 200, draws: 399, block_length: 50}
   # Size and power of the shift test. `effect` is the receiver's slope on the sender.
-  shift: {replications: 1500, rows: 750, effect: 0.15}
+  shift: {replications: 500, rows: 750, effect: 0.15}
   # Error rate and power on unequal clocks.
-  clocks: {replications: 40, draws: 199}
+  clocks: {replications: 25, draws: 199}
   # Size and power of the arrow test with gaps, cycles and evoked responses.
-  records: {replications: 200, rows: 480, series: 6, lead: 0.25, draws: 99}
+  records: {replications: 100, rows: 480, series: 6, lead: 0.25, draws: 99}
   # Size and power of the arrow test. `missing` is the share of values removed for its power with
   # gaps.
-  arrow: {replications: 80, series: 26, rows: 800, missing: 0.05, draws: 199}
+  arrow: {replications: 60, series: 26, rows: 800, missing: 0.05, draws: 199}
   # Planted links found, turned round and invented, in six kinds of network.
-  links: {replications: 100}
+  links: {replications: 50}

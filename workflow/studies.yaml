@@ -59,7 +59,7 @@ centred: {stage: validation, quick: {replications: 3}, chunked: true,
   about: "The centred magnitude after filtering."}
 
 wide: {stage: validation, quick: {replications: 2}, chunked: true,
-  size: {replications: 100, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50},
+  size: {replications: 40, series: 100, rows: 800, circulation: 0.02, scales: 0, noises: [gaussian], fold_length: 50},
   about: "The centred magnitude with many series."}
 
 pairs: {stage: validation, quick: {replications: 10},
@@ -83,21 +83,21 @@ detectable: {stage: validation, quick: {replications: 3},
   about: "Power at the detectable magnitude."}
 
 shift: {stage: validation, quick: {replications: 10},
-  size: {replications: 1500, rows: 750, effect: 0.15},
+  size: {replications: 500, rows: 750, effect: 0.15},
   about: "Size and power of the shift test. `effect` is the receiver's slope on the sender."}
 
-clocks: {stage: validation, quick: {replications: 2},
-  size: {replications: 40, draws: 199},
+clocks: {stage: validation, quick: {replications: 2}, chunked: true,
+  size: {replications: 25, draws: 199},
   about: "Error rate and power on unequal clocks."}
 
 records: {stage: validation, chunked: true, quick: {replications: 3},
-  size: {replications: 200, rows: 480, series: 6, lead: 0.25, draws: 99},
+  size: {replications: 100, rows: 480, series: 6, lead: 0.25, draws: 99},
   about: "Size and power of the arrow test with gaps, cycles and evoked responses."}
 
 arrow: {stage: validation, quick: {replications: 2}, chunked: true,
-  size: {replications: 80, series: 26, rows: 800, missing: 0.05, draws: 199},
+  size: {replications: 60, series: 26, rows: 800, missing: 0.05, draws: 199},
   about: "Size and power of the arrow test. `missing` is the share of values removed for its power with gaps."}
 
 links: {stage: validation, quick: {replications: 3}, chunked: true,
-  size: {replications: 100},
+  size: {replications: 50},
   about: "Planted links found, turned round and invented, in six kinds of network."}

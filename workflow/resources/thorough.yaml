@@ -1,0 +1,8 @@
+# More replications for the validation studies, which makes a run about twice as long. `make docs` uses it.
+studies:
+  arrow: {replications: 300}
+  clocks: {replications: 400}
+  links: {replications: 100}
+  records: {replications: 600}
+  shift: {replications: 1500}
+  wide: {replications: 100}
