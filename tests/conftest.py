@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from threadpoolctl import threadpool_limits
 
@@ -8,6 +10,8 @@ LONGEST = ("test_whole.py", "test_project.py", "test_survival.py", "test_real_pr
 def pytest_configure(config):
     # Left alone, xdist starts with the files that have the most tests.
     config.option.loadscopereorder = False
+    # The processes that tests start would each compile the library, and compete for the cores.
+    os.environ.update(PYTHONDONTWRITEBYTECODE="", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def pytest_collection_modifyitems(items):

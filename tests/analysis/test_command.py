@@ -1,16 +1,16 @@
 import json
-import os
 import re
 import resource
+import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from aotlib import analyse
+from aotlib.cli import main
 from helpers import ROOT, SHARED, aot, needs_shared, with_lead
 
 
@@ -22,15 +22,33 @@ def panel(tmp_path):
     return table
 
 
-def document(*arguments, cwd=None):
-    done = aot("analyse", *arguments, "--json", "-", cwd=cwd)
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    """`aot` in this process, which spares the imports. It gives the status and both outputs."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["aot", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
 
 
-def test_the_command_and_the_function_agree(panel, tmp_path):
+@pytest.fixture
+def document(command):
+    def analysed(*arguments):
+        status, printed, errors = command("analyse", *arguments, "--json", "-")
+        assert status == 0, errors
+        return json.loads(printed)
+
+    return analysed
+
+
+def test_the_command_and_the_function_agree(panel, document, tmp_path):
     flags = "--pairs --lags 3 --features auto --window 200 --seed 4 --out out"
-    found = document("panel.csv", *flags.split(), cwd=tmp_path)
+    found = document("panel.csv", *flags.split())
     expected = analyse(panel, pairs=True, lags=3, features="auto", window=200, seed=4)
     pd.testing.assert_frame_equal(
         pd.read_csv(tmp_path / "out/cells.csv").iloc[:, :-1], expected.cells.iloc[:, :-1]
@@ -38,34 +56,34 @@ def test_the_command_and_the_function_agree(panel, tmp_path):
     (cell,) = found["cells"]
     assert (found["format_version"], found["series"]) == (1, ["a", "b", "c"])
     assert cell["net_flows"] == pytest.approx(expected.document["cells"][0]["net_flows"])
-    assert list(cell["pairs"][0]) == ["sender", "receiver", "q", "sign", "p_adjusted"]
+    assert list(cell["pairs"][0]) == ["sender", "receiver", "q", "sign", "p_adjusted", "turned"]
     assert [row["lag"] for row in cell["lags"]] == [1, 2, 3] and cell["features"]["p"] <= 0.01
 
     (tmp_path / "out/mine.csv").write_text("kept")
-    document("panel.csv", "--out", "out", cwd=tmp_path)
+    document("panel.csv", "--out", "out")
     assert not (tmp_path / "out/lags.csv").exists() and (tmp_path / "out/mine.csv").exists()
 
 
-def test_price_files_are_joined_and_tables_are_trials(panel, tmp_path):
+def test_price_files_are_joined_and_tables_are_trials(panel, document, tmp_path):
     for name, close in (100 * np.exp(panel.cumsum() / 100)).items():
         pd.DataFrame({"Open": close.shift(), "Close": close}).to_csv(tmp_path / f"{name}.csv")
-    joined = document("a.csv", "b.csv", "c.csv", "--prices", cwd=tmp_path)
+    joined = document("a.csv", "b.csv", "c.csv", "--prices")
     assert joined["series"] == ["a", "b", "c"]
     assert joined["cells"][0]["q_norm"] == pytest.approx(analyse(panel[1:]).cells["q_norm"][0])
     panel[:300].to_csv(tmp_path / "again.csv")
-    assert [e["days"] for e in document("panel.csv", "again.csv", cwd=tmp_path)["episodes"]] == [
+    assert [e["days"] for e in document("panel.csv", "again.csv")["episodes"]] == [
         800,
         300,
     ]
 
 
-def test_regimes_come_from_a_file_or_a_column(panel, tmp_path):
+def test_regimes_come_from_a_file_or_a_column(panel, document, tmp_path):
     (tmp_path / "when.csv").write_text(
         "My eras\n\nRegime;Start;End\nold;2015-01-01;2015-12-31\n", "utf-16"
     )
-    from_file = document("panel.csv", "--regimes", "when.csv", "--columns", "b,a", cwd=tmp_path)
+    from_file = document("panel.csv", "--regimes", "when.csv", "--columns", "b,a")
     panel.assign(era=np.where(panel.index.year == 2015, "old", "")).to_csv(tmp_path / "era.csv")
-    from_column = document("era.csv", "--regimes", "era", "--columns", "b,a", cwd=tmp_path)
+    from_column = document("era.csv", "--regimes", "era", "--columns", "b,a")
     assert from_file["cells"] == from_column["cells"]
     assert (from_file["series"], from_file["cells"][0]["n_obs"]) == (["b", "a"], 261)
 
@@ -80,12 +98,12 @@ def test_regimes_come_from_a_file_or_a_column(panel, tmp_path):
         ("panel.csv --prices --differences", "not both"),
     ],
 )
-def test_bad_input_exits_with_two_and_loses_nothing(panel, tmp_path, arguments, message):
+def test_bad_input_exits_with_two_and_loses_nothing(panel, command, tmp_path, arguments, message):
     panel.to_csv(tmp_path / "flows.csv")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    done = aot("analyse", *arguments.split(), cwd=tmp_path)
-    errors = [line for line in done.stderr.splitlines() if not line.startswith("[")]
-    assert done.returncode == 2 and len(errors) == 1 and message in errors[0]
+    status, _, said = command("analyse", *arguments.split())
+    errors = [line for line in said.splitlines() if not line.startswith("[")]
+    assert status == 2 and len(errors) == 1 and message in errors[0]
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
@@ -118,28 +136,29 @@ def test_init_writes_a_project_and_never_overwrites(tmp_path):
     assert (tmp_path / "config.yaml").read_text() == "mine"
 
 
-def test_the_tutorial_runs_and_prints_what_it_shows(tmp_path):
+def test_the_tutorial_runs_and_prints_what_it_shows(command, capsys, tmp_path):
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     printed = ""
     for language, code in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
         if language == "text":
             assert all(line in printed for line in code.splitlines()), printed
+        elif language == "sh":
+            program, *arguments = shlex.split(code)
+            status, printed, errors = command(*arguments)
+            assert (program, status) == ("aot", 0), errors
         else:
-            command = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}[language]
-            printed = subprocess.check_output(
-                [*command, code], cwd=tmp_path, env=os.environ | {"PATH": path}, encoding="utf-8"
-            )
+            exec(code, {})
+            printed = capsys.readouterr().out
     assert (tmp_path / "river/report.html").exists()
 
 
 @needs_shared
-def test_weather_crosses_ireland_from_the_west():
+def test_weather_crosses_ireland_from_the_west(document):
     found = document(SHARED / "panels/irish_wind.csv")
     ranked = [row["series"] for row in found["leaders"]]
     assert found["arrow"]["p"] <= 0.01 and set(ranked[:2]) == {"VAL", "BEL"} and ranked[-1] == "DUB"
 
 
 @needs_shared
-def test_the_fmri_panel_is_warned_about():
+def test_the_fmri_panel_is_warned_about(document):
     assert "dimension is high" in " ".join(document(SHARED / "panels/fmri_regions.csv")["warnings"])

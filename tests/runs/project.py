@@ -12,7 +12,7 @@ import pandas as pd
 from helpers import ROOT
 
 QUICK = "workflow/resources/quick.yaml"
-ENVIRONMENT = os.environ | {"LC_ALL": "C", "PYTHONDONTWRITEBYTECODE": ""}
+ENVIRONMENT = os.environ | {"LC_ALL": "C"}
 
 
 def copy_checkout(folder, library=False):

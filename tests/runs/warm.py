@@ -81,9 +81,8 @@ def warm_python(environment):
         python = Path(folder, "python")
         python.write_text(f'#!/bin/sh\nexec "{sys.executable}" -IS "{folder}/client.py" "$@"\n')
         python.chmod(0o700)
-        one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         command = [sys.executable, __file__, folder]
-        with subprocess.Popen(command, env=environment | one_thread, stdout=subprocess.PIPE) as own:
+        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as own:
             try:
                 assert own.stdout.readline(), "The warm interpreter did not start."
                 yield str(python)
