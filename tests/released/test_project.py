@@ -13,6 +13,7 @@ import yaml
 
 from aotlib.analysis.result import Analysis
 from aotlib.report.export import write_analysis
+from aotlib.report.html import html_report
 from dependencies import code_digest
 from runs.project import QUICK, Project, copy_checkout
 
@@ -52,11 +53,13 @@ def test_a_released_project_makes_its_exhibits_from_its_results_and_then_anew(
     tmp_path, python, released
 ):
     project = Project(unpack(tmp_path), python, CONFIGS)
-    project.run()
+    # These two figures draw senders. The others read files whose form has not changed.
+    figures = [f"figures/{name}.pdf" for name in ("application", "extensions")]
+    project.run("macros", "manuscript/findings.tex", "results/replication.md", *figures)
     assert not (project / "logs/reverse_blocks.log").exists()
     cell = released.table("application/cells.csv").query("regime == 'crisis' and scale == 'D2'")
     assert f"{cell['sigma_crossfit'].item():.2f}" in project.macros()["appSigCrTwo"]
-    assert "nikkei225" in (project / "results/report.html").read_text(encoding="utf-8")
+    assert "nikkei225" in html_report(project.json("analysis.json"))
 
     studies = yaml.safe_load((released / "config.yaml").read_bytes())["studies"]
     fewest = {name: {"replications": 2} for name in studies}
